@@ -1,0 +1,54 @@
+defaults:
+  - _self_
+  - solver: qpas
+  - jump: actionspace
+  - step: adaptive
+  - experiment: null
+  - override hydra/launcher: joblib
+  - override hydra/sweeper: qpas
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+instance: set1-n40  # a built-in name, equal-N, linear-N or a file
+balance: true       # false is plain circle packing
+clearance: 0        # the gap between discs
+wall_clearance: 0   # the gap at the wall
+
+seed: 0             # with -m, 0 to 4
+seconds: 3          # the budget in wall time
+evaluations: null   # a budget in work instead, which repeats bit for bit
+radius: null        # stop once the discs fit this radius
+rerun: false        # repeat runs that are already finished
+
+# The three strategies of the paper's solver.
+early_termination: true
+coarse_to_fine: true
+tabu: true
+
+tracking:
+  uri: null         # null is MLFLOW_TRACKING_URI, or else sqlite:///mlflow.db
+  experiment: qpas
+
+hydra:
+  output_subdir: null
+  job:
+    name: qpas
+  sweep:
+    dir: outputs/${now:%Y-%m-%d_%H-%M-%S}
+    subdir: .
+  sweeper:
+    params:
+      seed: range(5)
+  help:
+    app_name: qpas run
+    template: |
+      Run a solver, or with -m a sweep, and track every run in MLflow.
+
+        qpas run instance=set2-n17 seconds=1
+        qpas run -m jump=actionspace,random
+
+      Choices:
+      $APP_CONFIG_GROUPS
+      Keys and their defaults (set one with key=value):
+      $CONFIG
+      --config-dir DIR adds your own solvers, jumps and presets. --hydra-help lists Hydra's other flags.

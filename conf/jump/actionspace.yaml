@@ -1,0 +1,2 @@
+# The paper's jump: pained discs go to the most vacant action spaces.
+name: actionspace

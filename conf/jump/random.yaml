@@ -1,0 +1,2 @@
+# The same discs go to uniform random points of the container.
+name: random

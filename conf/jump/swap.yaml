@@ -1,0 +1,2 @@
+# The same discs change places with random discs of another radius or mass.
+name: swap

@@ -1,0 +1,2 @@
+# The Barzilai-Borwein step.
+name: bb

@@ -1,0 +1,2 @@
+# A constant step, solver.fixed_step.
+name: fixed

@@ -1,0 +1,2 @@
+# L-BFGS with a backtracking line search.
+name: lbfgs

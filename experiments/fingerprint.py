@@ -1,0 +1,93 @@
+"""Which code made a run: a digest of the solver's source, and where and on what it ran."""
+
+import ast
+import hashlib
+import platform
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from importlib.util import resolve_name
+from pathlib import Path
+from types import ModuleType
+
+import qpas
+
+# Part of every solver's imports, but nothing in them steers a search.
+BYSTANDERS = {"qpas", "qpas.errors", "qpas.files"}
+
+
+@cache
+def source_digest(*modules: str) -> str:
+    """Covers these modules and all that they import from their own package or folder."""
+    sources: dict[str, bytes] = {}
+    waiting = list(modules)
+    while waiting:
+        name = waiting.pop()
+        module = sys.modules[name]
+        if name in sources or (file := _file(module)) is None:
+            continue
+        sources[name] = file.read_bytes()
+        if file.suffix == ".py":
+            imported = (sys.modules.get(other) for other in _imports(sources[name], module.__package__))
+            waiting += [other.__name__ for other in imported if other and _is_kin(module, other)]
+            # A sibling imported inside a function is not loaded yet, but is the user's code all the same.
+            for other in _imports(sources[name], module.__package__):
+                sibling = file.with_name(f"{other.removeprefix(f'{module.__package__}.')}.py")
+                if other not in sys.modules and not _is_installed(file) and sibling.is_file():
+                    sources[other] = sibling.read_bytes()
+    digest = hashlib.sha256()
+    for name in sorted(sources):
+        digest.update(sources[name].replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:16]
+
+
+def _file(module: ModuleType) -> Path | None:
+    return Path(module.__file__) if getattr(module, "__file__", None) and module.__file__ else None
+
+
+def _is_installed(file: Path) -> bool:
+    return not {"site-packages", "dist-packages"}.isdisjoint(file.parts)
+
+
+def _is_kin(module: ModuleType, other: ModuleType) -> bool:
+    if other.__name__ in BYSTANDERS:
+        return False
+    ours, theirs = (each.__name__.partition(".")[0] for each in (module, other))
+    here, there = _file(module), _file(other)
+    beside = bool(here and there and there.is_relative_to(here.parent) and not _is_installed(there))
+    return ours == theirs or (beside and theirs != "qpas")
+
+
+def _imports(source: bytes, package: str | None) -> Iterator[str]:
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            with suppress(ImportError):
+                base = resolve_name("." * node.level + (node.module or ""), package)
+                yield from (base, *(f"{base}.{alias.name}" for alias in node.names))
+
+
+@cache
+def environment() -> dict[str, str]:
+    """Tags that say how a run was made."""
+    return {"version": qpas.__version__, "git_commit": _commit(), "cpu": _cpu(), "python": platform.python_version()}
+
+
+def _commit() -> str:
+    root = Path(qpas.__file__).parent.parent
+    with suppress(OSError, subprocess.SubprocessError):
+        if (root / ".git").exists():
+            command = ["git", "-C", str(root), "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+            return subprocess.run(command, capture_output=True, text=True, check=True, timeout=10).stdout.strip()
+    return "none"
+
+
+def _cpu() -> str:
+    with suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()

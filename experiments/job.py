@@ -1,0 +1,121 @@
+"""One run's config, checked and turned into the objects that do the work."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, lru_cache, partial
+from importlib import import_module
+from typing import Any
+
+from omegaconf import DictConfig, OmegaConf
+
+from qpas.errors import InputError, check_switch, check_whole, quote
+from qpas.experiments.fingerprint import source_digest
+from qpas.experiments.request import first_line
+from qpas.formats.discs import load_instance
+from qpas.problem.catalogue import FAMILY, provenances
+from qpas.problem.instance import Instance
+from qpas.solvers.contract import Budget
+from qpas.solvers.runner import Solver
+
+# A sweep meets the same few instances again and again.
+_load_instance = lru_cache(maxsize=64)(load_instance)
+
+
+@dataclass(frozen=True)
+class Job:
+    instance: Instance
+    solver: Solver
+    budget: Budget
+    seed: int
+    params: dict[str, str]  # the settings that apply, and no others
+    source: str  # a digest of the solver's code
+    tracking: tuple[str | None, str]  # URI and experiment
+    rerun: bool
+
+    @classmethod
+    def from_config(cls, config: DictConfig, choices: Mapping[str, str]) -> "Job":
+        """`choices` names the option taken in each config group."""
+        values: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+        instance = _load_instance(str(values["instance"]))
+        instance = instance.under(values["balance"], values["clearance"], values["wall_clearance"])
+        budget = Budget(values["seconds"], values["evaluations"], values["radius"])
+        seed = check_whole("seed", values["seed"], least=0)
+        params = {"instance": instance.name, "solver": choices["solver"], "seed": seed}
+        params |= {key: getattr(instance, key) for key in ("balance", "clearance", "wall_clearance")}
+        params |= {key: value for key in ("seconds", "evaluations", "radius") if (value := getattr(budget, key))}
+
+        options = values["solver"]
+        functions = [_function(options.pop("_target_", None), f"solver {choices['solver']}")]
+        written: Any = OmegaConf.to_container(config.solver)
+        for key, value in options.items():
+            if written[key] != f"${{{key}}}":
+                params |= _flat(f"solver.{key}", value)
+            elif key not in choices:
+                params |= _flat(key, value)
+            elif "_target_" in value:
+                functions.append(_function(value.pop("_target_"), f"{key} {choices[key]}"))
+                params |= {key: choices[key], **dict(_flat(key, value))}
+                options[key] = partial(functions[-1], **value)
+            else:
+                params[key] = options[key] = value.get("name")
+        experiment = str(values["tracking"]["experiment"] or "")
+        if not experiment.strip():
+            raise InputError("tracking.experiment must be a name")
+        return cls(
+            instance,
+            Solver(choices["solver"], functions[0], options),
+            budget,
+            seed,
+            {key: _text(value) for key, value in params.items()},
+            source_digest(*(function.__module__ for function in functions)),
+            (values["tracking"]["uri"], experiment),
+            check_switch("rerun", values["rerun"]),
+        )
+
+    @property
+    def key(self) -> str:
+        """The same for two jobs only if one's run can stand for the other's. A file counts by its content alone."""
+        name = self.instance.name
+        params = self.params | {"instance": name if name in provenances() or FAMILY.fullmatch(name) else ""}
+        content = json.dumps([params, self.instance.digest, self.source], sort_keys=True)
+        return hashlib.sha256(content.encode()).hexdigest()[:24]
+
+
+def variant_name(params: Mapping[str, str], keys: Iterable[str]) -> str:
+    """Such as `jump=random`: the settings among `keys` that apply to this run."""
+    return " ".join(f"{key}={params[key]}" for key in keys if key in params) or f"solver={params['solver']}"
+
+
+def run_name(params: Mapping[str, str], keys: Iterable[str]) -> str:
+    return f"{params['instance']} {variant_name(params, keys)} seed={params['seed']}"
+
+
+@cache
+def _function(target: str | None, what: str) -> Callable[..., Any]:
+    module, _, name = str(target or "").rpartition(".")
+    if not module:
+        raise InputError(f"the YAML file of {what} needs `_target_: module.function`")
+    try:
+        function = getattr(import_module(module), name)
+    except Exception as error:  # importing runs the user's code
+        raise InputError(f"cannot load {quote(target)} for {what}: {first_line(error)}") from None
+    if not callable(function):
+        raise InputError(f"{quote(target)}, the target of {what}, is not a function")
+    return function
+
+
+def _flat(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _flat(f"{name}.{key}", inner)
+    else:
+        yield name, value
+
+
+def _text(value: Any) -> str:
+    """One spelling for each value, and the one that a command line takes: 3 and 3.0 are the same setting."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"), default=str)

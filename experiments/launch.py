@@ -1,0 +1,131 @@
+"""Drive Hydra's launcher in the background, while following the jobs and listening for Ctrl-C."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, cast
+
+import psutil
+from hydra.core.plugins import Plugins
+
+from qpas.experiments.request import first_line
+from qpas.experiments.worker import Outcome, Worker
+
+# The launcher keeps every job's config until it returns, and Slurm's arrays hold 1,001 jobs by default.
+BATCH, CLUSTER_BATCH = max(200, 16 * (os.cpu_count() or 1)), 1000
+GLANCE = 0.05  # seconds between looks at the notes
+GRACE = 0.7  # seconds for the launcher to notice that its workers are gone
+
+
+def is_cluster(config: Any) -> bool:
+    return "submitit_folder" in config.hydra.launcher
+
+
+class Launch:
+    def __init__(self, context: Any, config: Any, worker: Worker, on_end: Callable[[int, Outcome, str], None]) -> None:
+        self._launcher = Plugins.instance().instantiate_launcher(context, worker, config)
+        self._config, self._notes, self._on_end = config, worker.notes, on_end
+        self._started: set[int] = set()
+        self._ended: set[int] = set()
+        self._numbers: list[int] = []  # the job behind each number that the launcher has handed out
+
+    def run(self, jobs: Sequence[Sequence[str]]) -> None:
+        """Run each list of overrides. If a worker dies, the jobs in flight count as killed and the rest go on."""
+        self._notes.mkdir(parents=True, exist_ok=True)
+        try:
+            while todo := [index for index in range(len(jobs)) if index not in self._ended]:
+                todo = todo[: CLUSTER_BATCH if is_cluster(self._config) else BATCH]
+                before = len(self._ended)
+                reason = self._launch(todo, jobs)
+                for index in todo:
+                    if index in self._started:
+                        self._end(index, "killed", "a worker process died")
+                if len(self._ended) == before:
+                    for index in range(len(jobs)):
+                        self._end(index, "failed", f"the launcher could not start it: {reason}")
+        finally:
+            shutil.rmtree(self._notes, ignore_errors=True)
+
+    def _launch(self, todo: list[int], jobs: Sequence[Sequence[str]]) -> str:
+        first, problem = len(self._numbers), ["no reason given"]
+        self._numbers += todo
+        finished = threading.Event()
+
+        def launch() -> None:
+            if hasattr(signal, "pthread_sigmask"):  # workers inherit this, so only we hear Ctrl-C
+                signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            try:
+                self._launcher.launch([jobs[index] for index in todo], initial_job_idx=first)
+            except Exception as error:
+                problem.append(first_line(error))
+            finally:
+                finished.set()
+
+        helpers = _start_joblib_helpers() if "joblib" in self._config.hydra.launcher._target_ else set()
+        threading.Thread(target=launch, daemon=True).start()
+        try:
+            while not finished.wait(GLANCE):
+                self._read_notes()
+        except KeyboardInterrupt:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second Ctrl-C must not cut the clean-up short
+            self._cancel_cluster_jobs()
+            _kill_children(helpers)
+            if finished.wait(GRACE) is False:
+                _kill_children(helpers)
+            self._read_notes()
+            raise
+        self._read_notes()
+        return problem[-1]
+
+    def _read_notes(self) -> None:
+        for note in sorted(self._notes.glob("[0-9]*")):
+            index, outcome = self._numbers[int(note.stem)], cast(Outcome, note.suffix[1:])
+            if outcome == "started":
+                self._started.add(index)
+            else:
+                self._end(index, outcome, json.loads(note.read_text()))
+            note.unlink()
+
+    def _end(self, index: int, outcome: Outcome, reason: str) -> None:
+        if index not in self._ended:
+            self._ended.add(index)
+            self._on_end(index, outcome, reason)
+
+    def _cancel_cluster_jobs(self) -> None:
+        if "Slurm" in self._config.hydra.launcher._target_:
+            folder = Path(self._config.hydra.launcher.submitit_folder.partition("%")[0])
+            if arrays := {script.name.partition("_")[0] for script in folder.rglob("[0-9]*_submission.sh")}:
+                with suppress(OSError, subprocess.SubprocessError):
+                    # A plain cancel dequeues jobs, but submitit ignores its SIGTERM in those that run.
+                    for options in ["--signal=KILL"], []:
+                        subprocess.run(["scancel", "--quiet", *options, *arrays], check=False, timeout=10)
+
+
+def _start_joblib_helpers() -> set[int]:
+    """Start the processes that tidy up after joblib, and return their ids. Starting one unblocks Ctrl-C."""
+    from multiprocessing import resource_tracker
+
+    from joblib.externals.loky.backend import resource_tracker as loky_tracker
+
+    resource_tracker.ensure_running()
+    loky_tracker.ensure_running()
+    return {child.pid for child in psutil.Process().children() if "resource_tracker" in " ".join(_command(child))}
+
+
+def _command(process: psutil.Process) -> list[str]:
+    with suppress(psutil.Error):
+        return process.cmdline()
+    return []
+
+
+def _kill_children(spared: set[int]) -> None:
+    for child in psutil.Process().children(recursive=True):
+        if child.pid not in spared:
+            with suppress(psutil.NoSuchProcess):
+                child.kill()

@@ -1,0 +1,35 @@
+"""The `qpas` command. Each command imports what it needs when it runs, so that `--help` answers at once."""
+
+import io
+import sys
+
+import typer
+
+from qpas import __version__
+from qpas.cli import instances, run, ui
+from qpas.errors import Declined, InputError, printable
+
+BAD_INPUT = 2
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True}, add_help_option=False)(run.run)
+app.command()(ui.ui)
+app.command()(instances.instances)
+
+
+@app.callback(invoke_without_command=True)
+def overview(version: bool = typer.Option(False, "--version", help="Print the version.")) -> None:
+    """Pack discs into the smallest circle, with their centre of mass on its centre."""
+    if version:
+        print(__version__)
+        raise typer.Exit
+
+
+def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a label must not crash a narrow terminal encoding
+    try:
+        app(arguments, prog_name="qpas")
+    except (InputError, Declined) as error:
+        print(f"qpas: {printable(str(error))}", file=sys.stderr)
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,34 @@
+"""Writing to the terminal. Nothing here reads markup, so a user's text stays text."""
+
+import sys
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Column, Table
+
+from qpas.errors import printable
+
+UNWRAPPED = 10_000  # columns: a number cut short or folded would be worse than a long line
+
+
+def console(stderr: bool = False, width: int | None = None) -> Console:
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
+
+
+def tell(message: str) -> None:
+    """Say something about the work, as opposed to its result."""
+    print("\n".join(map(printable, message.splitlines())), file=sys.stderr, flush=True)
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterable[int] = ()) -> None:
+    right = set(numeric)
+    columns = (Column(header, justify="right" if k in right else "left") for k, header in enumerate(headers))
+    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for row in rows:
+        table.add_row(*map(printable, row))
+    console(width=UNWRAPPED).print(table)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

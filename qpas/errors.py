@@ -1,0 +1,63 @@
+"""The errors that qpas raises on purpose, and the checks that word them."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+LONGEST_QUOTE = 60
+
+
+class InputError(ValueError):
+    """Something that the user gave is wrong. The message names the cause."""
+
+
+class IllegalLayout(Exception):
+    """A solver gave a layout that breaks a rule."""
+
+
+class Declined(Exception):
+    """A solver will not take this instance. A sweep lists the job as skipped."""
+
+
+def printable(text: str) -> str:
+    """The text with its control characters spelled out, so that it cannot steer a terminal or break a file."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else repr(c)[1:-1] for c in text)
+
+
+def quote(value: object) -> str:
+    """A user's value, fit to stand in a one-line message."""
+    text = str(value)
+    return f"'{printable(text[:LONGEST_QUOTE])}{'…' * (len(text) > LONGEST_QUOTE)}'"
+
+
+def check_number(name: str, value: Any, *, zero: bool = False, most: float = math.inf) -> float:
+    """A finite number above zero, or from zero up if `zero`."""
+    numeric = isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300
+    if not numeric or value < 0 or (value == 0 and not zero) or value > most:
+        kind = "a number, zero or more" if zero else "a positive number"
+        limit = f" up to {most:g}" if most < math.inf else ""
+        raise InputError(f"{name} must be {kind}{limit}, not {quote(value)}")
+    return float(value)
+
+
+def check_whole(name: str, value: Any, *, least: int = 1, most: int = 2**62) -> int:
+    """A whole number in a range. 1e6 counts as one."""
+    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if not whole or isinstance(value, bool) or value < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {quote(value)}")
+    if value > most:
+        raise InputError(f"{name} must be at most {most:,}, not {quote(value)}")
+    return int(value)
+
+
+def check_switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool) and type(value).__name__ != "bool":  # NumPy's has the same name
+        raise InputError(f"{name} must be true or false, not {quote(value)}")
+    return bool(value)
+
+
+def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"unknown {name} {quote(value)}; choose from {', '.join(choices)}")
+    return value

@@ -1,0 +1,1 @@
+"""Reading discs, and writing and drawing layouts."""

@@ -1,0 +1,22 @@
+"""The layout file: JSON, with discs in input order and every number at full precision."""
+
+import json
+
+from qpas.problem.layout import Layout
+
+FORMAT = 1
+
+
+def to_json(layout: Layout) -> str:
+    instance = layout.instance
+    head = {
+        "format": FORMAT,
+        "R0": layout.radius,
+        "J": layout.imbalance,
+        "balance": instance.balance,
+        "clearance": instance.clearance,
+        "wall_clearance": instance.wall_clearance,
+    }
+    columns = instance.labels, instance.radii.tolist(), instance.masses.tolist(), *layout.centers.T.tolist()
+    discs = (dict(zip(("label", "radius", "mass", "x", "y"), row, strict=True)) for row in zip(*columns, strict=True))
+    return json.dumps(head)[:-1] + ', "discs": [\n' + ",\n".join(map(json.dumps, discs)) + "\n]}\n"

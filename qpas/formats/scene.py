@@ -1,0 +1,64 @@
+"""What a picture of a layout shows, in units of the container's radius, for every drawing format alike."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from qpas.errors import printable
+from qpas.problem.layout import Layout
+
+LIGHT, HEAVY = (232, 241, 250), (82, 148, 205)  # disc colours, both pale enough for dark text
+INK, MARK = "#1b2733", "#d1261c"
+LARGEST_TEXT, SMALLEST_TEXT = 0.07, 0.011
+GLYPH_WIDTH = 0.62  # of the text's height, for a typical sans-serif character
+LONGEST_LABEL = 24
+FULL_CAPTION = 0.018  # a disc shows its mass if that leaves the text at least this tall
+
+
+class Disc(NamedTuple):
+    x: float
+    y: float
+    radius: float
+    colour: str
+    lines: tuple[str, ...]  # written on the disc; none if it is too small to read
+    text_height: float
+    title: str
+
+
+class Scene(NamedTuple):
+    discs: list[Disc]
+    centroid: tuple[float, float]
+    outline: float  # the width of the discs' edges
+    caption: str
+    key: str
+
+
+def scene_of(layout: Layout) -> Scene:
+    instance, radius = layout.instance, layout.radius
+    masses = instance.masses
+    lightest, heaviest = float(masses.min()), float(masses.max())
+    shades = (masses - lightest) / (heaviest - lightest) if heaviest > lightest else np.full(len(masses), 0.4)
+    colours = np.rint(np.array(LIGHT) + shades[:, None] * np.subtract(HEAVY, LIGHT)).astype(int).tolist()
+    centers, radii = layout.centers / radius, instance.radii / radius
+    discs = []
+    for label, size, mass, (x, y), colour in zip(
+        instance.labels, radii.tolist(), masses.tolist(), centers.tolist(), colours, strict=True
+    ):
+        text = printable(label)
+        title = f"{text}: radius {size * radius:.6g}, mass {mass:.6g}"
+        discs.append(Disc(x, y, size, "#{:02x}{:02x}{:02x}".format(*colour), *_lettering(text, mass, size), title))
+    x, y = (masses @ centers / masses.sum()).tolist() if heaviest else (0.0, 0.0)
+    shading = f"darker is heavier, {lightest:.4g} to {heaviest:.4g}" if heaviest > lightest else f"each mass {heaviest:.4g}"
+    caption = f"n = {len(instance):,}    R0 = {radius:.10g}    J = {layout.imbalance:.2g}    density {layout.density:.4f}"
+    return Scene(discs, (x, y), min(0.004, 0.04 / math.sqrt(len(discs))), caption, f"red cross: centroid;  {shading}")
+
+
+def _lettering(label: str, mass: float, radius: float) -> tuple[tuple[str, ...], float]:
+    if len(label) > LONGEST_LABEL:
+        label = label[: LONGEST_LABEL - 1] + "…"
+    for lines, least in ((label, f"m {mass:.4g}"), FULL_CAPTION), ((label,), SMALLEST_TEXT):
+        diagonal = math.hypot(GLYPH_WIDTH * max(map(len, lines)), 1.2 * len(lines))
+        if (height := min(1.6 * radius / diagonal, LARGEST_TEXT)) >= least:
+            return lines, height
+    return (), 0.0

@@ -1,0 +1,83 @@
+"""How kernels are compiled and cached.
+
+Numba's cache misses a change to a function called from another file. So a kernel is cached in a folder named
+after the content of its own package and of this one, and any edit starts a new folder.
+"""
+
+import hashlib
+import inspect
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from filelock import FileLock, Timeout
+from numba.core import event
+
+from qpas.files import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No fast maths: it would let a cached kernel and a fresh one round differently. Hot loops name their own vectors.
+# Without Numba's runtime (`_nrt`) a kernel cannot allocate, and passing arrays costs no reference counting.
+OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates nothing and releases the GIL."""
+    return _compiled(function)
+
+
+def inlined(function: Function) -> Function:
+    """A kernel so small and hot that it is always compiled into its caller."""
+    return _compiled(function, forceinline=True)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_folder(Path(inspect.getfile(function)).parent))
+    try:
+        return numba.njit(cache=True, **OPTIONS, **options)(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+@cache
+def _folder(package: Path) -> Path:
+    digest = hashlib.sha256(numba.__version__.encode())
+    for source in sorted({*package.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
+        digest.update(source.read_bytes())
+    return cache_folder() / "kernels" / digest.hexdigest()[:16]
+
+
+class _Announcer(event.Listener):
+    def __init__(self, message: str) -> None:
+        self.message = message
+
+    def on_start(self, _: object) -> None:
+        if self.message:
+            print(self.message, file=sys.stderr, flush=True)
+            self.message = ""
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+@contextmanager
+def compiling(solver: str) -> Iterator[None]:
+    """Let one process at a time load or compile kernels, and say so if any has to be compiled."""
+    lock = FileLock(cache_folder() / "compile.lock")
+    try:
+        lock.acquire(timeout=3)
+    except Timeout:
+        print("Waiting for another process that is compiling qpas kernels…", file=sys.stderr, flush=True)
+        lock.acquire()
+    announcer = _Announcer(f"Compiling the {solver} solver. This happens once, and takes under a minute…")
+    try:
+        with event.install_listener("numba:compile", announcer):
+            yield
+    finally:
+        lock.release()

@@ -1,0 +1,1 @@
+"""The problem itself: instances, layouts, bounds and exact verification. NumPy only."""

@@ -1,0 +1,66 @@
+"""The built-in instances, where they come from, and the best radii known without balance."""
+
+import csv
+import re
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from qpas.problem.instance import Instance, check_count
+
+FAMILY = re.compile(r"(equal|linear)-([0-9]{1,99})")
+CAVEAT = (
+    "The set1, set2 and set3 instances are reconstructions or stand-ins: the paper's own discs could not be found."
+)
+RECORD_CAVEAT = (
+    "Records ignore balance, and our copies are years old: a negative gap shows a stale record, not a world record."
+)
+
+
+class Provenance(NamedTuple):
+    standing: str
+    story: str
+
+
+class Record(NamedTuple):
+    radius: float
+    source: str
+
+
+@cache
+def _table(name: str) -> list[dict[str, str]]:
+    with (Path(__file__).parent / "data" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def provenances() -> dict[str, Provenance]:
+    """The named instances, in the paper's order."""
+    return {row["instance"]: Provenance(row["standing"], row["provenance"]) for row in _table("provenance")}
+
+
+def records() -> dict[str, Record]:
+    return {row["instance"]: Record(float(row["R0"]), row["source"]) for row in _table("records")}
+
+
+def built_in(name: str) -> Instance | None:
+    """The instance of that name, or None if there is none."""
+    if match := FAMILY.fullmatch(name):
+        family, count = match[1], int(match[2])
+        check_count(count)
+        radii = np.ones(count) if family == "equal" else np.arange(1.0, count + 1)
+        return Instance.of(radii, name=f"{family}-{count}")
+    rows = [row for row in _table("discs") if row["instance"] == name for _ in range(int(row["count"]))]
+    if not rows:
+        return None
+    return Instance.of([float(row["radius"]) for row in rows], [float(row["mass"]) for row in rows], name=name)
+
+
+def record_for(instance: Instance) -> Record | None:
+    """The record of a built-in instance. A clearance makes it another problem, which has none."""
+    record = records().get(instance.name)
+    if record is None or instance.clearance or instance.wall_clearance:
+        return None
+    original = built_in(instance.name)
+    return record if original is not None and original.digest == instance.digest else None

@@ -1,0 +1,43 @@
+"""A solved instance, scored from its coordinates."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from qpas.problem.bounds import lower_bound
+from qpas.problem.instance import Floats, Instance
+from qpas.problem.verify import moment
+
+Fit = Literal["fits", "cannot fit", "not found in time"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Layout:
+    """Discs placed in a circle of `radius` (R0) about the origin. `centers` is (n, 2), in input order.
+
+    `fit` answers the question that `radius=` asks, and is None where it was not asked.
+    """
+
+    instance: Instance
+    centers: Floats
+    radius: float
+    fit: Fit | None = None
+
+    @cached_property
+    def imbalance(self) -> float:
+        """J: the centroid's distance from the origin times the total mass."""
+        return math.hypot(*moment(self.instance, self.centers))
+
+    @property
+    def density(self) -> float:
+        """The share of the container that the discs cover."""
+        return len(self.instance) * (self.instance.rms_radius / self.radius) ** 2
+
+    @property
+    def lower_bound(self) -> float:
+        """A radius below which no layout of these discs exists."""
+        return lower_bound(self.instance)
+
+    def __repr__(self) -> str:
+        return f"Layout({len(self.instance)} discs, radius={self.radius!r}, imbalance={self.imbalance:.3g})"

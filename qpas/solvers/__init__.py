@@ -1,0 +1,1 @@
+"""The solvers, and the contract that they and a user's own keep."""

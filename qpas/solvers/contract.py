@@ -1,0 +1,102 @@
+"""What a solver is given. A solver is a function:
+
+    def solve(instance, budget, rng, report, **options) -> centres or None
+
+It calls `report(centres)` with each better layout until `budget.exhausted`. It never scores itself.
+"""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+
+from numpy.typing import ArrayLike
+
+from qpas.errors import IllegalLayout, check_number, check_whole
+from qpas.problem.instance import Floats, Instance
+from qpas.problem.legalise import checked_centers
+from qpas.problem.verify import DOUBT, extents, faults, needed_radius
+
+NOTICEABLE = 1e-9  # a relative gain below this is polish, and does not move the time to best
+
+
+class Budget:
+    """How long a solver may search: `evaluations` of the whole layout if that is set, and otherwise `seconds`.
+
+    `radius`, if set, is the container that the discs must fit; the budget ends as soon as they do.
+    """
+
+    def __init__(self, seconds: float | None, evaluations: int | None = None, radius: float | None = None) -> None:
+        if seconds is not None or evaluations is None:
+            seconds = check_number("seconds", seconds)
+        self.evaluations = None if evaluations is None else check_whole("evaluations", evaluations)
+        self.seconds = seconds if evaluations is None else None
+        self.radius = None if radius is None else check_number("radius", radius)
+        self.spent = 0
+        self._stopped = False
+        self._started = time.perf_counter()
+
+    def spend(self, evaluations: int = 1) -> None:
+        """Count work done."""
+        self.spent += evaluations
+
+    def stop(self) -> None:
+        self._stopped = True
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def used(self) -> float:
+        """The share of the budget that is gone, from 0 to 1."""
+        if self._stopped:
+            return 1.0
+        return min(1.0, self.elapsed / self.seconds if self.seconds else self.spent / (self.evaluations or 1))
+
+    @property
+    def exhausted(self) -> bool:
+        return self.used >= 1
+
+
+class Report:
+    """Takes a solver's layouts, verifies each one that is better, and keeps the best.
+
+    A solver may put numbers of its own in `counters`.
+    """
+
+    def __init__(
+        self, instance: Instance, budget: Budget, enough: float, watch: Callable[[float], None] | None = None
+    ) -> None:
+        self.counters: dict[str, float] = {}
+        self.history: list[tuple[float, float]] = []  # (seconds, radius) of each noticeable gain
+        self.centers: Floats | None = None
+        self.radius = math.inf
+        self._instance, self._budget, self._enough, self._watch = instance, budget, enough, watch
+        self._lock = threading.Lock()
+        self.fault: IllegalLayout | None = None  # kept, so that a solver cannot hide it by catching it
+
+    def __call__(self, centers: ArrayLike) -> bool:
+        """Offer (n, 2) centres in input order. Returns whether they are the best so far."""
+        try:
+            with self._lock:
+                return self._consider(checked_centers(self._instance, centers))
+        except IllegalLayout as fault:
+            self.fault = fault
+            raise
+
+    def _consider(self, centers: Floats) -> bool:
+        now = self._budget.elapsed
+        radius = float(extents(self._instance, centers).max()) * (1 + 2 * DOUBT)
+        if radius >= self.radius:
+            return False
+        if found := faults(self._instance, centers, radius):
+            raise IllegalLayout("; ".join(fault.message for fault in found))
+        self.centers, self.radius = centers, radius
+        if not self.history or radius < self.history[-1][1] * (1 - NOTICEABLE):
+            self.history.append((now, radius))
+        if radius * (1 - 4 * DOUBT) <= self._enough and needed_radius(self._instance, centers) <= self._enough:
+            self._budget.stop()
+        if self._watch:
+            self._watch(radius)
+        return True

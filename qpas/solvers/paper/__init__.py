@@ -1,0 +1,38 @@
+"""QPAS, the quasi-physical algorithm based on action spaces (He, Yang, Huang and Huang, 2016)."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from qpas.kernels.jit import compiling
+from qpas.problem.bounds import ring_layout
+from qpas.problem.instance import Instance
+from qpas.problem.verify import extents
+from qpas.solvers.contract import Budget, Report
+from qpas.solvers.paper.bisection import Bisection
+from qpas.solvers.paper.settings import Settings
+from qpas.solvers.threads import Shift, run_shifts
+
+
+def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: Report, **options: Any) -> None:
+    settings = Settings(**options)
+    first = ring_layout(instance)
+    report(first)
+
+    def search(shift: Shift) -> None:
+        bisection = Bisection(instance, settings, shift, rng, report)
+        if budget.radius is None:
+            bisection.minimise(float(extents(instance, first).max()))
+        else:
+            bisection.decide(budget.radius)
+        report.counters.update(bisection.counters())
+
+    run_shifts(search, budget)
+
+
+@cache
+def warm_up() -> None:
+    instance, budget = Instance.of([1, 2, 3]), Budget(None, evaluations=1)
+    with compiling("qpas"):
+        Bisection(instance, Settings(), Shift(budget), np.random.default_rng(0), Report(instance, budget, 0)).fits(4, 1)

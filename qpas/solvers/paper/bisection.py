@@ -1,0 +1,85 @@
+"""The outer loop: ask the yes/no question at one radius after another."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from qpas.kernels.discs import make_discs
+from qpas.problem.bounds import simple_bound
+from qpas.problem.instance import Instance
+from qpas.problem.legalise import legalise
+from qpas.problem.verify import extents
+from qpas.solvers.contract import Report
+from qpas.solvers.paper import counters
+from qpas.solvers.paper.descent import make_table
+from qpas.solvers.paper.jumps import make_brood
+from qpas.solvers.paper.search import make_trial, scatter, search
+from qpas.solvers.paper.settings import Settings
+from qpas.solvers.threads import Shift
+
+DISC_MOVES_PER_CALL = 100_000  # about 2 ms in the kernel between looks at the budget
+# A success leaves overlaps near 1e-10, and removing them widens the layout. Aim this far inside a given radius.
+HEADROOM = 1e-9
+
+
+class Bisection:
+    def __init__(
+        self, instance: Instance, settings: Settings, shift: Shift, rng: np.random.Generator, report: Report
+    ) -> None:
+        self.instance, self.settings, self.shift, self.rng, self.report = instance, settings, shift, rng, report
+        self.rules = settings.for_kernels()
+        self.unit = instance.rms_radius / settings.rms_radius if settings.rms_radius else 1.0
+        discs = make_discs(instance.radii / self.unit, instance.weights)
+        self.counts = np.zeros(len(counters.NAMES), np.int64)
+        self.table = make_table(discs, instance.rms_radius / self.unit, shift.meter, self.counts)
+        self.brood = make_brood(discs, rng)
+        self.trials = Counter({"trials": 0, "trials_succeeded": 0})
+        self.best = math.inf
+
+    def minimise(self, ceiling: float) -> None:
+        """Bisect below the radius of a known layout. A failed trial proves nothing, so a closed bracket reopens."""
+        settings, floor = self.settings, simple_bound(self.instance)
+        low = floor
+        high = self.best = ceiling
+        while not self.shift.over:
+            middle = (low + high) / 2
+            if self.fits(middle, settings.trial_share):
+                high = middle
+            else:
+                low = middle
+            if high - low < settings.bracket_tolerance * high:
+                low, high = max(floor, self.best * (1 - settings.reopen_depth)), self.best
+
+    def decide(self, radius: float) -> None:
+        """The yes/no form: spend the whole budget on one radius."""
+        headroom = HEADROOM
+        while not self.shift.over and self.fits(radius * (1 - headroom), 1.0):
+            headroom *= 2  # still here, so the legal layout came out too wide
+
+    def fits(self, radius: float, share: float) -> bool:
+        """Search at one radius for a share of the budget, and report the layout if one is found."""
+        n, shift = len(self.instance), self.shift
+        trial = make_trial(n, radius / self.unit)
+        scatter(self.brood, self.table.discs.radii[:n], trial.radius, int(self.settings.starts))
+        self.trials["trials"] += 1
+        deadline = min(1.0, shift.used + share)
+        work = DISC_MOVES_PER_CALL // n
+        if shift.budget.evaluations:
+            work = min(work, math.ceil(share * shift.budget.evaluations / 4))
+        while not search(self.table, self.rules, self.brood, trial, shift.done + work):
+            if shift.used >= deadline:
+                return False
+        self.trials["trials_succeeded"] += 1
+        found = self.brood.parent[:, :n].T * self.unit
+        centers = legalise(self.instance, found)
+        if self.report(centers):
+            self.best = float(extents(self.instance, centers).max())
+            self.report.counters["J_descent"] = math.hypot(*map(math.fsum, self.instance.masses * found.T))
+        return True
+
+    def counters(self) -> dict[str, int]:
+        counts = dict(zip(counters.NAMES, self.counts.tolist(), strict=True))
+        for kind in "jumps", "improved":
+            counts[kind] = sum(counts[f"{kind}_{rule}"] for rule in counters.JUMP_RULES)
+        return counts | self.trials

@@ -1,0 +1,117 @@
+"""Run any solver on an instance, and score what it reports."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from qpas.errors import IllegalLayout, InputError, check_choice, check_whole
+from qpas.problem.bounds import lower_bound
+from qpas.problem.instance import Instance
+from qpas.problem.layout import Fit, Layout
+from qpas.problem.verify import faults, needed_radius
+from qpas.solvers.contract import Budget, Report
+
+# Each of these modules has `solve`, a self-checking dataclass `Settings` of its options, and `warm_up`.
+BUILT_IN = {"qpas": "qpas.solvers.paper"}
+OPTIMAL = 2e-10  # this close to the lower bound, nothing is left to find
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A solver function with its options, which are checked at once."""
+
+    name: str
+    function: Callable[..., Any]
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def named(cls, name: str, **options: Any) -> "Solver":
+        return cls(name, import_module(BUILT_IN[check_choice("solver", name, BUILT_IN)]).solve, options)
+
+    def __post_init__(self) -> None:
+        if module := self._module:
+            known = [option.name for option in fields(module.Settings)]
+            for option in self.options:
+                if option not in known:
+                    choices = f"choose from {', '.join(known)}" if known else "it has none"
+                    raise InputError(f"unknown option '{option}' for solver {self.name}; {choices}")
+            module.Settings(**self.options)
+            return
+        try:
+            inspect.signature(self.function).bind("instance", "budget", "rng", "report", **self.options)
+        except TypeError as error:
+            raise InputError(f"solver {self.name} must take (instance, budget, rng, report, …): {error}") from None
+
+    @property
+    def _module(self) -> Any:
+        home = getattr(self.function, "__module__", None)
+        return import_module(home) if home is not None and home in BUILT_IN.values() else None
+
+    def warm_up(self) -> None:
+        """Compile or load the kernels, so that no budget pays for it."""
+        if module := self._module:
+            module.warm_up()
+
+
+@dataclass(frozen=True)
+class Result:
+    layout: Layout
+    runtime: float
+    evaluations: int
+    history: list[tuple[float, float]]  # (seconds, R0) of each gain; the last is the layout's
+    counters: dict[str, float]
+
+    @property
+    def time_to_best(self) -> float:
+        return self.history[-1][0]
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a search. `result` holds the best layout so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+def run(
+    solver: Solver, instance: Instance, limits: Budget, seed: int, watch: Callable[[float], None] | None = None
+) -> Result:
+    """Solve under a fresh budget like `limits`. `watch` hears of each better radius."""
+    rng = np.random.default_rng(check_whole("seed", seed, least=0))
+    solver.warm_up()
+    floor, asked = lower_bound(instance), limits.radius
+    possible = asked is not None and asked >= floor
+    budget = Budget(limits.seconds, limits.evaluations, asked - instance.rim if asked and possible else None)
+    # Any legal layout is enough where the radius asked for is provably too small.
+    enough = floor * (1 + OPTIMAL) if asked is None else asked if possible else math.inf
+    report = Report(instance, budget, enough, watch)
+
+    def scored() -> Result:
+        runtime = budget.elapsed
+        if report.fault:
+            raise report.fault
+        if report.centers is None:
+            raise IllegalLayout("the solver gave no layout")
+        radius = needed_radius(instance, report.centers)
+        if found := faults(instance, report.centers, radius):
+            raise IllegalLayout("; ".join(fault.message for fault in found))
+        fit: Fit | None = None
+        if asked is not None:
+            fit = "fits" if radius <= asked else "not found in time" if possible else "cannot fit"
+        history = [*report.history[:-1], (report.history[-1][0], radius)]
+        return Result(Layout(instance, report.centers, radius, fit), runtime, int(budget.spent), history, report.counters)
+
+    try:
+        if (centers := solver.function(instance.padded, budget, rng, report, **solver.options)) is not None:
+            report(centers)
+    except KeyboardInterrupt:
+        if report.centers is None:
+            raise
+        raise Interrupted(scored()) from None
+    return scored()
