@@ -34,7 +34,7 @@ hydra:
   job:
     name: qpas
   sweep:
-    dir: outputs/${now:%Y-%m-%d_%H-%M-%S}
+    dir: outputs/${now:%Y-%m-%d_%H-%M-%S_%f}
     subdir: .
   sweeper:
     params:

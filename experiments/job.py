@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
 from importlib import import_module
@@ -83,13 +83,15 @@ class Job:
         return hashlib.sha256(content.encode()).hexdigest()[:24]
 
 
-def variant_name(params: Mapping[str, str], keys: Iterable[str]) -> str:
-    """Such as `jump=random`: the settings among `keys` that apply to this run."""
-    return " ".join(f"{key}={params[key]}" for key in keys if key in params) or f"solver={params['solver']}"
+def variant_name(params: Mapping[str, str], overrides: Iterable[str], unnamed: Collection[str]) -> str:
+    """Such as `jump=random`: the overrides that apply to this run, less those whose key is in `unnamed`."""
+    keys = (override.partition("=")[0].lstrip("+") for override in overrides)
+    named = [f"{key}={params[key]}" for key in keys if key in params and key not in unnamed]
+    return " ".join(named) or f"solver={params['solver']}"
 
 
-def run_name(params: Mapping[str, str], keys: Iterable[str]) -> str:
-    return f"{params['instance']} {variant_name(params, keys)} seed={params['seed']}"
+def run_name(params: Mapping[str, str], variant: str) -> str:
+    return f"{params['instance']} {variant} seed={params['seed']}"
 
 
 @cache

@@ -11,9 +11,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, cast
 
-import psutil
 from hydra.core.plugins import Plugins
 
+from qpas.experiments.processes import deaf_to_interrupts, kill_workers
 from qpas.experiments.request import first_line
 from qpas.experiments.worker import Outcome, Worker
 
@@ -58,16 +58,14 @@ class Launch:
         finished = threading.Event()
 
         def launch() -> None:
-            if hasattr(signal, "pthread_sigmask"):  # workers inherit this, so only we hear Ctrl-C
-                signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
             try:
-                self._launcher.launch([jobs[index] for index in todo], initial_job_idx=first)
+                with deaf_to_interrupts():
+                    self._launcher.launch([jobs[index] for index in todo], initial_job_idx=first)
             except Exception as error:
                 problem.append(first_line(error))
             finally:
                 finished.set()
 
-        helpers = _start_joblib_helpers() if "joblib" in self._config.hydra.launcher._target_ else set()
         threading.Thread(target=launch, daemon=True).start()
         try:
             while not finished.wait(GLANCE):
@@ -75,9 +73,8 @@ class Launch:
         except KeyboardInterrupt:
             signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second Ctrl-C must not cut the clean-up short
             self._cancel_cluster_jobs()
-            _kill_children(helpers)
-            if finished.wait(GRACE) is False:
-                _kill_children(helpers)
+            kill_workers()
+            finished.wait(GRACE)
             self._read_notes()
             raise
         self._read_notes()
@@ -105,27 +102,3 @@ class Launch:
                     # A plain cancel dequeues jobs, but submitit ignores its SIGTERM in those that run.
                     for options in ["--signal=KILL"], []:
                         subprocess.run(["scancel", "--quiet", *options, *arrays], check=False, timeout=10)
-
-
-def _start_joblib_helpers() -> set[int]:
-    """Start the processes that tidy up after joblib, and return their ids. Starting one unblocks Ctrl-C."""
-    from multiprocessing import resource_tracker
-
-    from joblib.externals.loky.backend import resource_tracker as loky_tracker
-
-    resource_tracker.ensure_running()
-    loky_tracker.ensure_running()
-    return {child.pid for child in psutil.Process().children() if "resource_tracker" in " ".join(_command(child))}
-
-
-def _command(process: psutil.Process) -> list[str]:
-    with suppress(psutil.Error):
-        return process.cmdline()
-    return []
-
-
-def _kill_children(spared: set[int]) -> None:
-    for child in psutil.Process().children(recursive=True):
-        if child.pid not in spared:
-            with suppress(psutil.NoSuchProcess):
-                child.kill()

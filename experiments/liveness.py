@@ -5,7 +5,7 @@ import os
 import socket
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -56,13 +56,6 @@ def is_dead(run: StoredRun) -> bool:
     if (alive := is_alive(run.tags[OWNER_TAG])) is not None:
         return not alive
     return time.time() - float(run.tags.get(HEARTBEAT_TAG, run.started / 1000)) > SILENCE
-
-
-def mark_killed(store: Store, runs: Iterable[StoredRun]) -> None:
-    with store.explained("write to"):
-        for run in runs:
-            if store.client.get_run(run.id).info.status == "RUNNING":  # it may have ended since it was read
-                store.client.set_terminated(run.id, "KILLED")
 
 
 @contextmanager

@@ -1,8 +1,11 @@
 """The program behind `python run.py` and `qpas run`."""
 
 import argparse
+import gc
+import operator
 import os
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +15,7 @@ from hydra.errors import HydraException
 from omegaconf.errors import OmegaConfBaseException
 
 from qpas.errors import InputError
+from qpas.experiments.processes import local_workers
 from qpas.experiments.request import Request, first_line, split_overrides
 
 ONE_CORE = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -30,10 +34,13 @@ def main(arguments: list[str]) -> int:
     if any(argument.startswith("-") for argument in rest):  # --help, --cfg and the like are Hydra's to answer
         return _run_hydra([*flags, *rest], Request([], False, ""))
     for_hydra, request = split_overrides(rest, known.multirun, flags)
-    if not known.multirun and not any(override.startswith("hydra/launcher") for override in for_hydra):
-        for_hydra.append("hydra/launcher=basic")
-    # Hydra would check solver.* keys against the default solver, so only the sweeper sees our overrides.
-    return _run_hydra(["--multirun", *flags, *for_hydra], request)
+    launcher = next((each.partition("=")[2] for each in for_hydra if each.startswith("hydra/launcher=")), None)
+    if launcher is None:
+        launcher = "joblib" if known.multirun else "basic"
+        for_hydra.append(f"hydra/launcher={launcher}")
+    with local_workers(joblib=launcher == "joblib") as in_worker:
+        # Hydra would check solver.* keys against the default solver, so only the sweeper sees our overrides.
+        return _run_hydra(["--multirun", *flags, *for_hydra], request, in_worker)
 
 
 def _make_importable(*folders: Path) -> None:
@@ -42,14 +49,14 @@ def _make_importable(*folders: Path) -> None:
     os.environ["QPAS_IMPORT_PATH"] = os.pathsep.join(map(str, folders))
 
 
-def _run_hydra(arguments: list[str], request: Request) -> int:
+def _run_hydra(arguments: list[str], request: Request, in_worker: Callable[..., Any] = operator.call) -> int:
     status = 0
 
     def sweep(context: Any, config: Any, defaults: list[str]) -> None:
         from qpas.experiments.sweep import conduct
 
         nonlocal status
-        status = conduct(replace(request, defaults=defaults if request.multirun else []), context, config)
+        status = conduct(replace(request, defaults=defaults if request.multirun else []), context, config, in_worker)
 
     def task(_: Any) -> None:
         raise InputError("these flags start no run, and neither does another sweeper; see `qpas run --help`")
@@ -61,4 +68,5 @@ def _run_hydra(arguments: list[str], request: Request) -> int:
         hydra.main(config_path="pkg://qpas.conf", config_name="config", version_base="1.3")(task)()
     except (HydraException, OmegaConfBaseException) as error:
         raise InputError(first_line(error)) from None
+    gc.freeze()  # spares the exit half a second of sweeping up
     return status

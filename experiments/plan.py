@@ -47,8 +47,7 @@ class Planner:
     def __init__(self, loader: Any) -> None:
         self.loader = loader
         self.parser = OverridesParser.create()
-        self.given: dict[str, None] = {}  # the keys that were set, in order
-        self.solvers: dict[str, Job] = {}  # one job of each solver
+        self._given: dict[str, None] = {}  # the keys that were set, in order
         self.tracking: tuple[str | None, str] | None = None
         self._composed: dict[tuple[str, ...], tuple[DictConfig, dict[str, str]]] = {}
         self._known: set[str] = set()
@@ -57,7 +56,7 @@ class Planner:
         """The distinct jobs, seed by seed, so that a sweep that is cut short still pairs up."""
         jobs: dict[str, Planned] = {}
         for grid in self._grids(request):
-            self.given |= dict.fromkeys(grid)
+            self._given |= dict.fromkeys(grid)
             size = math.prod(map(len, grid.values()))
             if size > 1 and not request.multirun:
                 raise InputError("a list of values or a preset makes a sweep: add -m")
@@ -66,7 +65,7 @@ class Planner:
             for settings in itertools.product(*grid.values()):
                 job = self._job(settings)
                 jobs.setdefault(job.key, job)
-        if unknown := [key for key in self.given if key not in self._known]:
+        if unknown := [key for key in self._given if key not in self._known]:
             group = unknown[0].partition(".")[0]
             choices = [key for key in sorted(self._known) if key.startswith(f"{group}.")]
             choices = choices or [key for key in sorted(self._known) if not key.startswith("solver.")]
@@ -143,7 +142,6 @@ class Planner:
         if self.tracking not in (None, job.tracking):
             raise InputError("one sweep logs to one place: give tracking.experiment a single value")
         self.tracking = job.tracking
-        self.solvers.setdefault(job.solver.name, job)
         return Planned(tuple(overrides), job.key, job.params, job.rerun)
 
 

@@ -1,6 +1,10 @@
-"""Reading runs back from a store."""
+"""Reading and marking many runs at once.
 
-from collections.abc import Iterator
+A SQLite store is reached through its tables: MLflow takes seconds to import, and builds an object for every value.
+"""
+
+import time
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
@@ -35,6 +39,31 @@ def read_runs(
         return sorted(read(store, experiment, tag, whole), key=lambda run: (run.started, run.id))
 
 
+def tag_runs(store: Store, ids: list[str], key: str, value: str) -> None:
+    with store.explained("write to"):
+        if store.file:
+            with store.database("rw") as database:
+                rows = ((key, value, run) for run in ids)
+                database.executemany("INSERT OR REPLACE INTO tags (key, value, run_uuid) VALUES (?, ?, ?)", rows)
+        else:
+            for run in ids:
+                store.client.set_tag(run, key, value)
+
+
+def mark_killed(store: Store, runs: Iterable[StoredRun]) -> None:
+    """Mark these runs as killed, unless they have ended since they were read."""
+    with store.explained("write to"):
+        for run in runs:
+            if store.file:
+                with store.database("rw") as database:
+                    database.execute(
+                        "UPDATE runs SET status = 'KILLED', end_time = ? WHERE run_uuid = ? AND status = 'RUNNING'",
+                        (int(1000 * time.time()), run.id),
+                    )
+            elif store.client.get_run(run.id).info.status == "RUNNING":
+                store.client.set_terminated(run.id, "KILLED")
+
+
 def _from_client(store: Store, experiment: str, tag: tuple[str, str | None] | None, whole: bool) -> Iterator[StoredRun]:
     found = store.client.get_experiment_by_name(experiment)
     if found is None or found.lifecycle_stage != "active":
@@ -58,7 +87,6 @@ def _from_client(store: Store, experiment: str, tag: tuple[str, str | None] | No
 
 
 def _from_sqlite(store: Store, experiment: str, tag: tuple[str, str | None] | None, whole: bool) -> Iterator[StoredRun]:
-    """The same runs from MLflow's tables. Its client builds an object for every value, which is far slower."""
     chosen = (
         "SELECT run_uuid FROM runs JOIN experiments USING (experiment_id) WHERE experiments.name = :experiment "
         "AND runs.lifecycle_stage = 'active' AND experiments.lifecycle_stage = 'active'"

@@ -99,12 +99,17 @@ class Store:
 
     def require(self) -> None:
         """Refuse a store that is missing or does not answer, within seconds and without creating anything."""
-        if self.file:
-            if not self.file.is_file() or not self.file.stat().st_size:
-                raise InputError(f"there is no store at {self}; run a sweep first: qpas run -m jump=actionspace,random")
-            return
-        with self.explained("reach"):
-            if self.uri.startswith("http"):
+        if not self.file:
+            self.probe()
+        elif not self.file.is_file() or not self.file.stat().st_size:
+            raise InputError(f"there is no store at {self}; run a sweep first: qpas run -m jump=actionspace,random")
+
+    def probe(self) -> None:
+        """Refuse, within seconds, a store that could not take a run."""
+        with self.explained("write to" if self.file else "reach"):
+            if self.file:
+                self._probe_file(self.file)
+            elif self.uri.startswith("http"):
                 import requests
 
                 requests.get(f"{self.uri.rstrip('/')}/health", timeout=PATIENCE, verify=_tls_setting())
@@ -116,13 +121,13 @@ class Store:
 
     def open_experiment(self, name: str) -> str:
         """Create the store and the experiment unless they exist, and return the experiment's id."""
-        if not self.file:
-            self.require()
         # Two processes that open a new database together crash in its migration.
         with self.explained("write to"), self.locked("create"):
             location, tags = None, None
             if self.file:
-                self._create_file(self.file)
+                if not self.file.exists() or not self.file.stat().st_size:
+                    with replacing(self.file) as draft:  # so that a kill in mid-migration leaves no half-made store
+                        _create_database(draft)
                 self.follow_move()
                 location, tags = (self.file.parent / ARTIFACTS).as_uri(), {HOME_TAG: "true"}
             if (experiment := self.client.get_experiment_by_name(name)) is None:
@@ -133,7 +138,7 @@ class Store:
                 raise InputError(f"the MLflow experiment {quote(name)} is deleted; restore it or set tracking.experiment")
             return experiment.experiment_id
 
-    def _create_file(self, file: Path) -> None:
+    def _probe_file(self, file: Path) -> None:
         file.parent.mkdir(parents=True, exist_ok=True)
         for folder in file.parent, file.parent / ARTIFACTS:
             if folder.exists():
@@ -141,9 +146,6 @@ class Store:
         if file.exists() and file.stat().st_size:
             with self.database("rw") as database:  # fails at once on a read-only or foreign file
                 database.execute("UPDATE experiments SET name = name WHERE 0")
-            return
-        with replacing(file) as draft:  # so that a kill in mid-migration leaves no half-made store
-            _client.__wrapped__(_sqlite_uri(draft)).search_experiments(max_results=1)
 
     def follow_move(self) -> None:
         """MLflow records artifact folders by absolute path. Point ours at where the SQLite file is now."""
@@ -172,6 +174,22 @@ class Store:
             return beside.read_bytes()
         with self.explained(f"read {name} of run {run_id} from"), tempfile.TemporaryDirectory() as folder:
             return Path(self.client.download_artifacts(run_id, name, folder)).read_bytes()
+
+
+def _create_database(file: Path) -> None:
+    """Run MLflow's migrations, waiting for the disk once at the end instead of after each of them."""
+    from sqlalchemy import Engine, event
+
+    def unsynced(connection: sqlite3.Connection, _: object) -> None:
+        connection.execute("PRAGMA synchronous = OFF")
+
+    event.listen(Engine, "connect", unsynced)
+    try:
+        _client.__wrapped__(_sqlite_uri(file))
+    finally:
+        event.remove(Engine, "connect", unsynced)
+    with file.open("rb+") as made:
+        os.fsync(made.fileno())
 
 
 def _sqlite_uri(file: Path) -> str:

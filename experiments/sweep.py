@@ -1,10 +1,12 @@
 """A sweep from start to end: plan it, skip what is done, launch the rest, and say how it went."""
 
 import json
+import operator
 import secrets
 import shlex
 import time
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -14,11 +16,11 @@ from qpas.errors import InputError, quote
 from qpas.experiments.entry import KEY_TAG, PENDING, log_pending
 from qpas.experiments.job import run_name, variant_name
 from qpas.experiments.launch import Launch, is_cluster
-from qpas.experiments.liveness import is_dead, mark_killed, this_process
+from qpas.experiments.liveness import is_dead, this_process
 from qpas.experiments.plan import Planned, Planner
 from qpas.experiments.progress import progress
 from qpas.experiments.request import Request
-from qpas.experiments.runs import StoredRun, read_runs
+from qpas.experiments.runs import StoredRun, mark_killed, read_runs, tag_runs
 from qpas.experiments.store import DEFAULT_URI, Store
 from qpas.experiments.summary import print_results
 from qpas.experiments.worker import Outcome, Worker
@@ -30,19 +32,18 @@ NEVER_IN_VARIANT = {"instance", "seed"}
 ONLY_IF_VARIED = {"seconds", "evaluations"}
 
 
-def conduct(request: Request, context: Any, config: Any) -> int:
+def conduct(request: Request, context: Any, config: Any, in_worker: Callable[..., Any]) -> int:
     """Run the request's jobs through the configured launcher, and return the exit status."""
     planner = Planner(context.config_loader)
     jobs = planner.plan(request)
     assert planner.tracking is not None
-    sweep = Sweep(request, jobs, Store.at(planner.tracking[0]), planner.tracking[1], list(planner.given))
+    sweep = Sweep(request, jobs, Store.at(planner.tracking[0]), planner.tracking[1])
     if is_cluster(config) and sweep.store.file:
         tell("Warning: the cluster's jobs would share one SQLite file, which can corrupt it. Use an MLflow server.")
-    experiment_id = sweep.store.open_experiment(sweep.experiment)
-    todo = sweep.resume()
-    if todo:
-        for name in dict.fromkeys(job.params["solver"] for job in todo):
-            planner.solvers[name].solver.warm_up()
+    sweep.store.probe()
+    # A server is reached through MLflow's client, so for one we import MLflow anyway.
+    experiment_id = (in_worker if sweep.store.file else operator.call)(sweep.store.open_experiment, sweep.experiment)
+    if todo := sweep.resume():
         try:
             sweep.launch(todo, experiment_id, context, config)
         except KeyboardInterrupt:
@@ -53,13 +54,13 @@ def conduct(request: Request, context: Any, config: Any) -> int:
 
 
 class Sweep:
-    def __init__(self, request: Request, jobs: list[Planned], store: Store, experiment: str, given: list[str]) -> None:
+    def __init__(self, request: Request, jobs: list[Planned], store: Store, experiment: str) -> None:
         self.jobs, self.store, self.experiment = jobs, store, experiment
         self.id = f"{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}"
         about = {"jobs": len(jobs), "command": request.command[:LONGEST_COMMAND]}
         self.membership = f"sweep.{self.id}", json.dumps(about, ensure_ascii=False)
         constant = {key for key in ONLY_IF_VARIED if len({job.params.get(key) for job in jobs}) == 1}
-        self.variant_keys = tuple(key for key in given if key not in NEVER_IN_VARIANT | constant)
+        self.unnamed = NEVER_IN_VARIANT | constant
         self.outcomes: dict[Outcome, list[tuple[Planned, str]]] = defaultdict(list)
 
     def resume(self) -> list[Planned]:
@@ -69,27 +70,21 @@ class Sweep:
         stored = read_runs(self.store, self.experiment, (KEY_TAG, None), whole=False)
         mark_killed(self.store, filter(is_dead, stored))
         finished = {run.tags[KEY_TAG]: run.id for run in stored if run.status == "FINISHED"}
-        todo = []
-        with self.store.explained("write to"):
-            for job in self.jobs:
-                if job.key in finished and not job.rerun:
-                    self.store.client.set_tag(finished[job.key], *self.membership)
-                    self.outcomes["reused"].append((job, ""))
-                else:
-                    todo.append(job)
+        todo = [job for job in self.jobs if job.rerun or job.key not in finished]
+        tag_runs(self.store, [finished[job.key] for job in self.jobs if not job.rerun and job.key in finished], *self.membership)
         reused = len(self.jobs) - len(todo)
         tell(f"Sweep {self.id}: {counted(len(self.jobs), 'run')}, {reused:,} reused, {len(todo):,} to do.")
         return todo
 
     def launch(self, todo: list[Planned], experiment_id: str, context: Any, config: Any) -> None:
-        config.hydra.sweep.dir = folder = Path(config.hydra.sweep.dir).with_name(self.id).absolute().as_posix()
+        folder = Path(config.hydra.sweep.dir).absolute()
         try:
-            for needed in Path(folder), PENDING:
+            for needed in folder, PENDING:
                 needed.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"cannot create the output folder {quote(error.filename)}: {error.strerror}") from None
-        notes = Path(folder, "notes")
-        worker = Worker(self.id, self.membership, self.variant_keys, experiment_id, notes, this_process())
+        notes = folder / self.id
+        worker = Worker(self.id, self.membership, self.unnamed, experiment_id, notes, this_process())
         with progress(len(todo)) as advance:
 
             def on_end(index: int, outcome: Outcome, reason: str) -> None:
@@ -100,7 +95,7 @@ class Sweep:
                 Launch(context, config, worker, on_end).run([job.overrides for job in todo])
             finally:
                 with suppress(OSError):
-                    Path(folder).rmdir()  # unless the launcher left its logs there
+                    folder.rmdir()  # unless the launcher left its logs there
 
     def settle(self, interrupted: bool = False) -> None:
         """Once no worker is left: log what they parked, and mark what they left running as killed."""
@@ -134,15 +129,18 @@ class Sweep:
         groups: dict[tuple[str, str], list[StoredRun]] = defaultdict(list)
         for job in self.jobs:
             if job.key in finished:
-                groups[job.params["instance"], variant_name(job.params, self.variant_keys)].append(finished[job.key])
+                groups[job.params["instance"], self._variant(job)].append(finished[job.key])
         print_results(groups)
         where = "" if self.store.uri == DEFAULT_URI else f" --tracking-uri {shlex.quote(str(self.store))}"
         print(f"\nTo browse the runs: qpas ui{where}")
+
+    def _variant(self, job: Planned) -> str:
+        return variant_name(job.params, job.overrides, self.unnamed)
 
     def _list(self, outcome: Outcome) -> None:
         if jobs := self.outcomes[outcome]:
             tell(f"{counted(len(jobs), 'run')} {outcome}:")
             for job, reason in jobs[:LONGEST_LIST]:
-                tell(f"  {run_name(job.params, self.variant_keys)}: {reason}")
+                tell(f"  {run_name(job.params, self._variant(job))}: {reason}")
             if len(jobs) > LONGEST_LIST:
                 tell(f"  and {len(jobs) - LONGEST_LIST:,} more")

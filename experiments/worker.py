@@ -39,7 +39,7 @@ class Worker:
 
     sweep: str
     membership: tuple[str, str]  # the tag that every run of the sweep carries
-    variant_keys: tuple[str, ...]
+    unnamed: set[str]  # keys that are no part of a variant's name
     experiment_id: str
     notes: Path  # where it tells the sweep how each job went
     conductor: str  # the sweep's process
@@ -55,6 +55,7 @@ class Worker:
                 outcome = self._reuse(job, store) or self._run(job, store, config)
         except Exception as error:
             outcome = "failed", first_line(error)
+        sys.stdout.flush()  # what a user's solver printed
         self._note(hydra.job.num, *outcome)
 
     def _note(self, number: int, outcome: Outcome, reason: str = "") -> None:
@@ -70,7 +71,8 @@ class Worker:
 
     def _run(self, job: Job, store: Store, config: DictConfig) -> tuple[Outcome, str]:
         job.solver.warm_up()
-        entry = Entry(job.tracking[1], run_name(job.params, self.variant_keys), job.params, self._tags(job))
+        variant = variant_name(job.params, HydraConfig.get().overrides.task, self.unnamed)
+        entry = Entry(job.tracking[1], run_name(job.params, variant), job.params, self._tags(job, variant))
         entry.artifacts["config.yaml"] = without_password(OmegaConf.to_yaml(config, resolve=True))
         with suppress(Exception):  # the result can wait on disk
             entry.begin(store, self.experiment_id)
@@ -98,9 +100,9 @@ class Worker:
             parked.unlink(missing_ok=True)
         return ("finished", "") if entry.status == "FINISHED" else ("failed", entry.tags["failure"])
 
-    def _tags(self, job: Job) -> dict[str, str]:
+    def _tags(self, job: Job, variant: str) -> dict[str, str]:
         return environment() | {
-            "variant": variant_name(job.params, self.variant_keys),
+            "variant": variant,
             "sweep": self.sweep,
             self.membership[0]: self.membership[1],
             KEY_TAG: job.key,

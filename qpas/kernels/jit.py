@@ -71,9 +71,9 @@ def compiling(solver: str) -> Iterator[None]:
     """Let one process at a time load or compile kernels, and say so if any has to be compiled."""
     lock = FileLock(cache_folder() / "compile.lock")
     try:
-        lock.acquire(timeout=3)
+        lock.acquire(timeout=5)
     except Timeout:
-        print("Waiting for another process that is compiling qpas kernels…", file=sys.stderr, flush=True)
+        print("Waiting for the kernels that another process is building…", file=sys.stderr, flush=True)
         lock.acquire()
     announcer = _Announcer(f"Compiling the {solver} solver. This happens once, and takes under a minute…")
     try:
