@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: run test install
+.PHONY: run benchmark test install
 
 run: install
 	$(BIN)/python run.py -m jump=actionspace,random
+
+benchmark: install
+	$(BIN)/python run.py -m experiment=benchmark
 
 test: .venv/dev-installed
 	.ci/system-packages

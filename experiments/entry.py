@@ -78,7 +78,9 @@ def log_pending(store: Store) -> int:
             entry = Entry(**json.loads(path.read_text(encoding="utf-8")))
             experiment_id = store.open_experiment(entry.experiment)
             # The run may exist although its id never came back, or be gone with a store that was replaced.
-            same = [run for run in read_runs(store, entry.experiment, (KEY_TAG, key), False) if run.started == entry.started]
+            same = [
+                run for run in read_runs(store, entry.experiment, (KEY_TAG, key), False) if run.started == entry.started
+            ]
             entry.run_id = same[0].id if same else None
             if not same or same[0].status != entry.status:
                 entry.finish(store, experiment_id, again=True)

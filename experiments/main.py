@@ -11,9 +11,11 @@ from pathlib import Path
 from typing import Any
 
 import hydra
+from hydra.core.plugins import Plugins
 from hydra.errors import HydraException
 from omegaconf.errors import OmegaConfBaseException
 
+from hydra_plugins.qpas_sweeper import QpasSweeper
 from qpas.errors import InputError
 from qpas.experiments.processes import local_workers
 from qpas.experiments.request import Request, first_line, split_overrides
@@ -62,6 +64,7 @@ def _run_hydra(arguments: list[str], request: Request, in_worker: Callable[..., 
         raise InputError("these flags start no run, and neither does another sweeper; see `qpas run --help`")
 
     task.sweep = sweep  # type: ignore[attr-defined]  # what our sweeper calls
+    Plugins.instance().register(QpasSweeper)  # Hydra's own scan does not see into an editable install
     os.environ["HYDRA_FULL_ERROR"] = "1"  # raise rather than print, so that errors get our wording and status
     sys.argv = ["qpas run", *arguments]
     try:

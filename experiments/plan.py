@@ -100,6 +100,7 @@ class Planner:
     def _settings(self, override: Override) -> Iterator[Setting]:
         adds = override.is_add() or override.is_force_add()
         override.config_loader = self.loader  # for glob(*)
+        values: Iterator[Any]
         if override.is_sweep_override():
             texts, values = override.sweep_string_iterator(), override.sweep_iterator()
         else:
@@ -121,7 +122,10 @@ class Planner:
             with open_dict(config):
                 del config["hydra"]
             self._composed[overrides] = config, choices
-            self._known |= {*GROUPS, "experiment", *_leaves(OmegaConf.to_container(config))} - {"jump.name", "step.name"}
+            self._known |= {*GROUPS, "experiment", *_leaves(OmegaConf.to_container(config))} - {
+                "jump.name",
+                "step.name",
+            }
         return self._composed[overrides]
 
     def _job(self, settings: tuple[Setting, ...]) -> Planned:

@@ -99,7 +99,9 @@ def _from_sqlite(store: Store, experiment: str, tag: tuple[str, str | None] | No
     with store.database() as database:
 
         def select(columns: str, table: str, rest: str = "") -> Any:
-            return database.execute(f"SELECT run_uuid, {columns} FROM {table} WHERE run_uuid IN ({chosen}) {rest}", bindings)
+            return database.execute(
+                f"SELECT run_uuid, {columns} FROM {table} WHERE run_uuid IN ({chosen}) {rest}", bindings
+            )
 
         runs = {row[0]: StoredRun(*row) for row in select("status, start_time", "runs")}
         for run, name, text in select("key, value", "tags"):

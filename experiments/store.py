@@ -135,7 +135,9 @@ class Store:
                 tags = {"mlflow.experimentKind": "custom_model_development", **(tags or {})}
                 return self.client.create_experiment(name, location, tags)
             if experiment.lifecycle_stage != "active":
-                raise InputError(f"the MLflow experiment {quote(name)} is deleted; restore it or set tracking.experiment")
+                raise InputError(
+                    f"the MLflow experiment {quote(name)} is deleted; restore it or set tracking.experiment"
+                )
             return experiment.experiment_id
 
     def _probe_file(self, file: Path) -> None:

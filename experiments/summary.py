@@ -23,7 +23,12 @@ def print_results(groups: Mapping[tuple[str, str], list[StoredRun]]) -> None:
         for metric, _, style in COLUMNS:
             row += [format(best.metrics[metric], style), format(median(run.metrics[metric] for run in runs), style)]
         rows.append(row + [_fits(runs)] * asked)
-    headers = ["instance", "variant", "runs", *(f"{kind} {name}" for _, name, _ in COLUMNS for kind in ("best", "median"))]
+    headers = [
+        "instance",
+        "variant",
+        "runs",
+        *(f"{kind} {name}" for _, name, _ in COLUMNS for kind in ("best", "median")),
+    ]
     print()
     print_table(headers + ["fit"] * asked, rows, numeric=range(2, len(headers)))
     print("\n'best' is the run with the least R0. T is the time to a run's best layout, in seconds.")

@@ -71,7 +71,11 @@ class Sweep:
         mark_killed(self.store, filter(is_dead, stored))
         finished = {run.tags[KEY_TAG]: run.id for run in stored if run.status == "FINISHED"}
         todo = [job for job in self.jobs if job.rerun or job.key not in finished]
-        tag_runs(self.store, [finished[job.key] for job in self.jobs if not job.rerun and job.key in finished], *self.membership)
+        tag_runs(
+            self.store,
+            [finished[job.key] for job in self.jobs if not job.rerun and job.key in finished],
+            *self.membership,
+        )
         reused = len(self.jobs) - len(todo)
         tell(f"Sweep {self.id}: {counted(len(self.jobs), 'run')}, {reused:,} reused, {len(todo):,} to do.")
         return todo

@@ -46,7 +46,9 @@ class Worker:
 
     def __call__(self, config: DictConfig) -> None:
         hydra = HydraConfig.get()
-        sys.path += [folder for folder in os.environ.get("QPAS_IMPORT_PATH", "").split(os.pathsep) if folder not in sys.path]
+        sys.path += [
+            folder for folder in os.environ.get("QPAS_IMPORT_PATH", "").split(os.pathsep) if folder not in sys.path
+        ]
         self._note(hydra.job.num, "started")
         try:
             job = Job.from_config(config, {group: hydra.runtime.choices[group] for group in GROUPS})

@@ -33,7 +33,7 @@ def quote(value: object) -> str:
 
 def check_number(name: str, value: Any, *, zero: bool = False, most: float = math.inf) -> float:
     """A finite number above zero, or from zero up if `zero`."""
-    numeric = isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300
+    numeric = isinstance(value, Real) and not isinstance(value, bool) and value < 1e300
     if not numeric or value < 0 or (value == 0 and not zero) or value > most:
         kind = "a number, zero or more" if zero else "a positive number"
         limit = f" up to {most:g}" if most < math.inf else ""

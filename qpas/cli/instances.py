@@ -9,6 +9,6 @@ def instances() -> None:
 
     print_table(["instance", "standing", "provenance"], [(name, *about) for name, about in provenances().items()])
     print(f"\nAlso equal-N (r = 1) and linear-N (r = 1…N), with masses r², for N up to {MAX_DISCS:,}.\n{CAVEAT}\n")
-    rows = [(name, f"{record.radius:.13g}", record.source) for name, record in records().items()]
+    rows = [(name, f"{record.radius:.15g}", record.source) for name, record in records().items()]
     print_table(["instance", "record R0", "source"], rows, numeric=[1])
     print(f"\n{RECORD_CAVEAT}\nPackomania is Eckard Specht's record site.")

@@ -29,7 +29,9 @@ def ui(
     try:
         socket.create_server((LOOPBACK, port)).close()
     except OSError as error:
-        raise InputError(f"cannot use port {port}: {os.strerror(error.errno or 0)}; choose another with --port") from None
+        raise InputError(
+            f"cannot use port {port}: {os.strerror(error.errno or 0)}; choose another with --port"
+        ) from None
     print(f"Starting the MLflow UI at http://{LOOPBACK}:{port} (Ctrl-C stops it)", flush=True)
     # The URI goes through the environment, where other users cannot read its password.
     settings = {"MLFLOW_BACKEND_STORE_URI": store.uri, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}

@@ -49,8 +49,12 @@ def scene_of(layout: Layout) -> Scene:
         title = f"{text}: radius {size * radius:.6g}, mass {mass:.6g}"
         discs.append(Disc(x, y, size, "#{:02x}{:02x}{:02x}".format(*colour), *_lettering(text, mass, size), title))
     x, y = (masses @ centers / masses.sum()).tolist() if heaviest else (0.0, 0.0)
-    shading = f"darker is heavier, {lightest:.4g} to {heaviest:.4g}" if heaviest > lightest else f"each mass {heaviest:.4g}"
-    caption = f"n = {len(instance):,}    R0 = {radius:.10g}    J = {layout.imbalance:.2g}    density {layout.density:.4f}"
+    shading = (
+        f"darker is heavier, {lightest:.4g} to {heaviest:.4g}" if heaviest > lightest else f"each mass {heaviest:.4g}"
+    )
+    caption = (
+        f"n = {len(instance):,}    R0 = {radius:.10g}    J = {layout.imbalance:.2g}    density {layout.density:.4f}"
+    )
     return Scene(discs, (x, y), min(0.004, 0.04 / math.sqrt(len(discs))), caption, f"red cross: centroid;  {shading}")
 
 

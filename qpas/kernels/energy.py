@@ -31,9 +31,19 @@ def wall_forces(
     return total(squares), total(depths), total(push_x), total(push_y)
 
 
+@inlined
+def share_wall_push(discs: Discs, push_x: float, push_y: float, forces: Floats) -> None:
+    """With the container centred on the centroid, the wall's summed push comes back on each disc by its weight."""
+    width = len(discs.radii)
+    for at in range(0, width, LANES):
+        weights = load(discs.weights, at)
+        store(forces, at, multiply_add(-push_x, weights, load(forces, at)))
+        store(forces, width + at, multiply_add(-push_y, weights, load(forces, width + at)))
+
+
 @kernel
 def add_pair_forces(discs: Discs, near: Neighbours, points: Floats, forces: Floats) -> float:
-    """Add to `forces` each overlap's depth D, away from the other disc. Returns Σ D²; the forces are −½ its gradient."""
+    """Add each overlap's depth D to `forces`, pointing apart. Returns Σ D²; the forces are −½ its gradient."""
     if is_stale(near, points, discs.n):
         list_pairs(discs, near, points)
     squares = 0.0

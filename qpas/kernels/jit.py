@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from filelock import FileLock, Timeout
 from numba.core import event
 
@@ -24,6 +25,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # No fast maths: it would let a cached kernel and a fresh one round differently. Hot loops name their own vectors.
 # Without Numba's runtime (`_nrt`) a kernel cannot allocate, and passing arrays costs no reference counting.
 OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+# Numba compiles a kernel again for each constant passed to it, unless the constant goes through this.
+int64: Any = np.int64
 
 
 def kernel(function: Function) -> Function:

@@ -54,11 +54,11 @@ def total(value: Lanes) -> float:
 
 
 def greater(a: Lanes, b: Lanes) -> Lanes:
-    return np.where(a > b, a, b).astype(a.dtype)
+    return np.maximum(a, b)
 
 
 def lesser(a: Lanes, b: Lanes) -> Lanes:
-    return np.where(a < b, a, b).astype(a.dtype)
+    return np.minimum(a, b)
 
 
 def multiply_add(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
@@ -77,7 +77,7 @@ def below(a: Lanes, b: Lanes) -> int:
 
 
 def lowest_bit(mask: int) -> int:
-    return (mask & -mask).bit_length() - 1
+    return int(mask & -mask).bit_length() - 1
 
 
 def store_records(records: Floats, at: int, x: Lanes, y: Lanes, radius: Lanes) -> None:
@@ -111,7 +111,7 @@ class _Emitter:
 
     def __init__(self, context: Any, builder: Any, signature: Any, values: Any) -> None:
         self.context, self.builder, self.kinds, self.values = context, builder, signature.args, values
-        self.dtype = next((kind.dtype for kind in self.kinds if hasattr(kind, "dtype")), None)
+        self.dtype: Any = next((kind.dtype for kind in self.kinds if hasattr(kind, "dtype")), None)
 
     def lanes(self, k: int) -> Any:
         """Argument k as a vector; a scalar goes into every lane."""

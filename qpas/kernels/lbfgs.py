@@ -41,7 +41,9 @@ class Memory(NamedTuple):
 def make_memory(points: Floats, length: int) -> Memory:
     moves, changes = (aligned((length + 1, *points.shape), points.dtype) for _ in range(2))
     start, start_forces, direction = (aligned(points.shape, points.dtype) for _ in range(3))
-    return Memory(moves, changes, np.zeros(length + 1), np.zeros(length + 1), start, start_forces, direction, np.zeros(5))
+    return Memory(
+        moves, changes, np.zeros(length + 1), np.zeros(length + 1), start, start_forces, direction, np.zeros(5)
+    )
 
 
 @inlined

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qpas.kernels.discs import Discs, copy, make_points
-from qpas.kernels.jit import inlined, kernel
+from qpas.kernels.jit import inlined, int64, kernel
 from qpas.kernels.lanes import LANES, aligned, below, filled, greater, load, lowest_bit, multiply_add
 from qpas.problem.instance import Floats, Ints
 
@@ -98,7 +98,7 @@ def list_pairs(discs: Discs, near: Neighbours, points: Floats) -> None:
         sight = 2 * radius + near.skin
         first, last = _cell((x - sight - left) * scale, side), _cell((x + sight - left) * scale, side)
         for row in range(_cell((y - sight - bottom) * scale, side), _cell((y + sight - bottom) * scale, side) + 1):
-            at, end = np.int64(near.cell_starts[row * side + first]), np.int64(near.cell_starts[row * side + last + 1])
+            at, end = int64(near.cell_starts[row * side + first]), int64(near.cell_starts[row * side + last + 1])
             while at < end and count < capacity:
                 dx, dy = load(cells, X * width + at) - x, load(cells, Y * width + at) - y
                 radii = load(cells, RADIUS * width + at)

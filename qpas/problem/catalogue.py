@@ -11,9 +11,7 @@ import numpy as np
 from qpas.problem.instance import Instance, check_count
 
 FAMILY = re.compile(r"(equal|linear)-([0-9]{1,99})")
-CAVEAT = (
-    "The set1, set2 and set3 instances are reconstructions or stand-ins: the paper's own discs could not be found."
-)
+CAVEAT = "The set1, set2 and set3 instances are reconstructions or stand-ins: the paper's own discs could not be found."
 RECORD_CAVEAT = (
     "Records ignore balance, and our copies are years old: a negative gap shows a stale record, not a world record."
 )

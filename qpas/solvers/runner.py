@@ -17,7 +17,7 @@ from qpas.problem.verify import faults, needed_radius
 from qpas.solvers.contract import Budget, Report
 
 # Each of these modules has `solve`, a self-checking dataclass `Settings` of its options, and `warm_up`.
-BUILT_IN = {"qpas": "qpas.solvers.paper"}
+BUILT_IN = {"qpas": "qpas.solvers.paper", "fast": "qpas.solvers.fast", "slsqp": "qpas.solvers.slsqp"}
 OPTIMAL = 2e-10  # this close to the lower bound, nothing is left to find
 
 
@@ -105,7 +105,9 @@ def run(
         if asked is not None:
             fit = "fits" if radius <= asked else "not found in time" if possible else "cannot fit"
         history = [*report.history[:-1], (report.history[-1][0], radius)]
-        return Result(Layout(instance, report.centers, radius, fit), runtime, int(budget.spent), history, report.counters)
+        return Result(
+            Layout(instance, report.centers, radius, fit), runtime, int(budget.spent), history, report.counters
+        )
 
     try:
         if (centers := solver.function(instance.padded, budget, rng, report, **solver.options)) is not None:

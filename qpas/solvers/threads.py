@@ -32,6 +32,11 @@ class Shift:
             return 1.0
         return self.done / self._quota if self._quota else self.budget.used
 
+    def work_in(self, share: float) -> int:
+        """About how much work fits in this share of the budget, at the pace so far."""
+        whole = self._quota if self._quota is not None else self.done / max(self.budget.used, 1e-12)
+        return int(whole * share)
+
     @property
     def over(self) -> bool:
         return self.used >= 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qpas.kernels.discs import Discs, copy, make_points
-from qpas.kernels.jit import inlined, kernel
+from qpas.kernels.jit import inlined, int64, kernel
 from qpas.kernels.lanes import aligned
 from qpas.kernels.random import drop, make_dice, pick
 from qpas.problem.instance import Floats, Ints
@@ -61,7 +61,7 @@ def jump(brood: Brood, discs: Discs, rules: Rules, radius: float, first: int, se
     count = 0
     if rules.jump == ACTIONSPACE:
         count = action_spaces(brood.spaces, discs, brood.parent, radius, rules.square_side, meter)
-    roomiest = most_vacant(boxes, count, np.int64(NOBODY))
+    roomiest = most_vacant(boxes, count, int64(NOBODY))
     runner_up = most_vacant(boxes, count, roomiest)
     made = 0
     for rule in range(RANDOM_SPACE + 1):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qpas.kernels.discs import Discs
-from qpas.kernels.jit import inlined, kernel
+from qpas.kernels.jit import inlined, int64, kernel
 from qpas.kernels.meter import spent
 from qpas.problem.instance import Floats, Ints
 
@@ -78,7 +78,7 @@ def cut(spaces: Spaces, count: int, x: float, y: float, half_side: float) -> int
 def action_spaces(spaces: Spaces, discs: Discs, points: Floats, radius: float, square_side: float, meter: Ints) -> int:
     """Fill `spaces.boxes` for a layout, and return their count."""
     short = radius / math.sqrt(2)
-    count = _put(spaces.boxes, np.int64(0), -short, short, -radius, radius)
+    count = _put(spaces.boxes, int64(0), -short, short, -radius, radius)
     count = _put(spaces.boxes, count, -radius, radius, -short, short)
     for i in range(discs.n):
         if spent(meter):

@@ -1,0 +1,7 @@
+# The fast solver. docs/fast-solver.md explains it. These switches are for ablation; nothing needs tuning.
+_target_: qpas.solvers.fast.solve
+anneal: true   # cool each new layout like a liquid
+walk: true     # go from minimum to minimum by swaps, relocations and shakes
+swaps: true    # exchange similar discs, in both of those
+lattice: true  # start nearly equal discs from a hexagonal lattice
+elite: true    # walk on from the best few layouts so far

@@ -1,0 +1,170 @@
+"""Annealing: the discs move like a liquid under pressure, while similar ones trade radii without moving.
+
+The motion is Langevin dynamics and the trades are Metropolis swaps, as in the swap Monte Carlo of glass physics.
+All the swaps of one step are judged at once against the same surroundings, which is what lets them use vectors.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from qpas.kernels.discs import Discs, centroid, copy, make_discs, make_points
+from qpas.kernels.jit import inlined, kernel
+from qpas.kernels.lanes import LANES, aligned, filled, greater, lesser, load, multiply_add, store, total
+from qpas.kernels.meter import spent
+from qpas.kernels.random import pick, uniform
+from qpas.problem.instance import Floats, Ints
+from qpas.solvers.fast.crowd import Crowd, push, relist, strain
+from qpas.solvers.fast.kinds import Kinds, match
+
+TIME_STEP, DAMPING, PISTON_DAMPING = 0.5, 0.985, 0.9
+# Neighbours are listed afresh after this many steps, or once the discs have moved this far on average. With a
+# staler list, discs pass into each other unseen and heat the layout until it blows up.
+LIST_LIFE, LIST_DRIFT = 30, 0.14
+NOISE = 8192  # a step reads its random numbers from a random place in a table this much longer than it needs
+MATCHINGS = 8  # kept at a time; each new neighbour list renews one
+# In thermal speeds. A faster disc would outrun its list, land inside another and be shot out again, for ever.
+TOP_SPEED = 3.5
+RADIUS, SPEED, SWAPS = range(3)
+
+
+class Heat(NamedTuple):
+    temperature: float
+    pressure: float  # the wall's Σ D for each unit of its radius
+    swap_width: float  # about how much the radii of a swap differ; 0 for no swaps
+
+
+class Bath(NamedTuple):
+    sorted_discs: Discs  # the crowd's own radii and weights are shuffled by swaps
+    ranks: Ints  # which sorted disc each place now holds
+    velocities: Floats
+    spare: Floats
+    real: Floats  # 1 for a disc and 0 for a ghost, which must stay still
+    kicks: Floats  # normal
+    tolerances: Floats  # exponential
+    matchings: Ints
+    sizes: Ints
+    offered: Floats  # the radius that each place is offered
+    before: Floats
+    after: Floats
+    state: Floats  # the container's RADIUS and its SPEED, and the count of SWAPS made
+
+
+def make_bath(crowd: Crowd, rng: np.random.Generator) -> Bath:
+    n, width = crowd.discs.n, len(crowd.discs.radii)
+    discs = make_discs(crowd.discs.radii[:n], crowd.discs.weights[:n], np.float32)
+    kicks = rng.standard_normal(NOISE + 2 * width, np.float32)
+    return Bath(
+        discs,
+        np.arange(n, dtype=np.uint32),
+        make_points(discs),
+        make_points(discs),
+        make_points(discs, np.ones((n, 2))),
+        kicks - kicks.mean(),
+        rng.standard_exponential(NOISE + n, np.float32),
+        np.zeros((MATCHINGS, n // 2, 2), np.uint32),
+        np.zeros(MATCHINGS, np.int64),
+        aligned(width, np.float32),
+        aligned(width, np.float32),
+        aligned(width, np.float32),
+        np.zeros(3),
+    )
+
+
+@kernel
+def _restore_order(crowd: Crowd, bath: Bath, points: Floats) -> None:
+    """Move each place to the index of the disc that it holds, so that the crowd is sorted again."""
+    for values in points, bath.velocities:
+        copy(values, bath.spare)
+        for place in range(len(bath.ranks)):
+            rank = bath.ranks[place]
+            values[0, rank], values[1, rank] = bath.spare[0, place], bath.spare[1, place]
+    for place in range(len(bath.ranks)):
+        bath.ranks[place] = place
+    copy(bath.sorted_discs.radii, crowd.discs.radii)
+    copy(bath.sorted_discs.weights, crowd.discs.weights)
+
+
+@kernel
+def _trade(
+    crowd: Crowd, bath: Bath, dice: Ints, points: Floats, temperature: float, push_x: float, push_y: float
+) -> None:
+    """Offer every pair of one matching a swap."""
+    radii, weights, radius = crowd.discs.radii, crowd.discs.weights, bath.state[RADIUS]
+    which, luck = pick(dice, MATCHINGS), np.uint64(pick(dice, NOISE))
+    pairs, count = bath.matchings[which], bath.sizes[which]
+    copy(radii, bath.offered)
+    for k in range(count):
+        a, b = pairs[k, 0], pairs[k, 1]
+        bath.offered[a], bath.offered[b] = radii[b], radii[a]
+    strain(crowd, points, radius, radii, bath.before)
+    strain(crowd, points, radius, bath.offered, bath.after)
+    made = 0
+    for k in range(count):
+        a, b = pairs[k, 0], pairs[k, 1]
+        change = (bath.after[a] - bath.before[a]) + (bath.after[b] - bath.before[b])
+        allowed = 2 * temperature * bath.tolerances[luck + np.uint64(k)]  # the energy is half of Σ D²
+        if change >= allowed:
+            continue
+        # The swap shifts the centroid, and the container with it, against about `radius` contacts on the wall.
+        gain = weights[b] - weights[a]
+        dx, dy = gain * (points[0, a] - points[0, b]), gain * (points[1, a] - points[1, b])
+        if change + 2 * (push_x * dx + push_y * dy) + radius * (dx * dx + dy * dy) >= allowed:
+            continue
+        push_x, push_y = push_x + radius * dx, push_y + radius * dy
+        radii[a], radii[b] = radii[b], radii[a]
+        weights[a], weights[b] = weights[b], weights[a]
+        bath.ranks[a], bath.ranks[b] = bath.ranks[b], bath.ranks[a]
+        made += 1
+    bath.state[SWAPS] += made
+
+
+@inlined
+def _drift(crowd: Crowd, points: Floats) -> float:
+    """The mean squared distance that the discs have moved since their neighbours were listed."""
+    squares = filled(points, 0)
+    for at in range(0, points.size, LANES):
+        moved = load(points, at) - load(crowd.near.anchor, at)
+        squares = multiply_add(moved, moved, squares)
+    return total(squares) / crowd.discs.n
+
+
+@kernel
+def simmer(crowd: Crowd, bath: Bath, kinds: Kinds, dice: Ints, points: Floats, heat: Heat, steps: int) -> None:
+    """Advance by `steps` at one temperature. The container is a piston, whose radius is in `bath.state`."""
+    n, width, state = crowd.discs.n, points.shape[1], bath.state
+    kick = math.sqrt(heat.temperature * (1 - DAMPING * DAMPING))
+    limit = TOP_SPEED * math.sqrt(heat.temperature)
+    swapping = heat.swap_width > 0
+    age = LIST_LIFE
+    for _ in range(steps):
+        if age >= LIST_LIFE or _drift(crowd, points) > LIST_DRIFT * LIST_DRIFT:
+            age = 0
+            if spent(crowd.meter):
+                break
+            if swapping:
+                _restore_order(crowd, bath, points)
+                which = pick(dice, MATCHINGS)
+                spread = 2 * heat.swap_width * uniform(dice)
+                bath.sizes[which] = match(kinds, crowd.discs.radii, dice, spread, bath.matchings[which])
+            relist(crowd, points)
+        age += 1
+        _, load_on_wall, push_x, push_y = push(crowd, points, state[RADIUS])
+        if swapping:
+            _trade(crowd, bath, dice, points, heat.temperature, push_x, push_y)
+        luck = pick(dice, NOISE)
+        for at in range(0, 2 * width, LANES):
+            kicks = load(bath.kicks, luck + at) * load(bath.real, at)
+            speed = multiply_add(kick, kicks, DAMPING * load(bath.velocities, at))
+            speed = greater(lesser(multiply_add(TIME_STEP, load(crowd.forces, at), speed), limit), -limit)
+            store(bath.velocities, at, speed)
+            store(points, at, multiply_add(TIME_STEP, speed, load(points, at)))
+        # The piston weighs as much as all the discs, so it stays stable even if every one of them touches it.
+        state[SPEED] = PISTON_DAMPING * state[SPEED] + TIME_STEP * (load_on_wall - heat.pressure * state[RADIUS]) / n
+        state[RADIUS] += TIME_STEP * state[SPEED]
+    _restore_order(crowd, bath, points)
+    centre_x, centre_y = centroid(crowd.discs, points)  # it wanders, and single precision is best near zero
+    for i in range(n):
+        points[0, i], points[1, i] = points[0, i] - centre_x, points[1, i] - centre_y
+    relist(crowd, points)

@@ -1,0 +1,61 @@
+"""The best few layouts so far, which all threads share."""
+
+import math
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+
+from qpas.problem.instance import Floats
+
+SIZE = 4
+ALIKE = 1e-5  # layouts whose radii differ by less than this share are taken for the same
+
+
+@dataclass
+class Candidate:
+    radius: float  # an estimate of what polishing will give
+    points: Floats
+    stage: int = 0  # where the next polish takes up
+    claimed: bool = False  # being polished, or polished for good
+
+
+class Pool:
+    def __init__(self) -> None:
+        self._members: list[Candidate] = []
+        self._lock = threading.Lock()
+
+    @property
+    def best(self) -> Candidate | None:
+        members = self._members
+        return members[0] if members else None
+
+    @property
+    def bar(self) -> float:
+        """The radius that a layout must beat to get in."""
+        members = self._members
+        return members[-1].radius if len(members) == SIZE else math.inf
+
+    def offer(self, candidate: Candidate) -> bool:
+        """Returns whether it is the new best."""
+        with self._lock:
+            twins = [member for member in self._members if abs(member.radius / candidate.radius - 1) < ALIKE]
+            if any(twin.radius < candidate.radius * (1 + ALIKE / 100) for twin in twins):
+                return False
+            others = [member for member in self._members if all(member is not twin for twin in twins)]
+            self._members = sorted([*others, candidate], key=lambda member: member.radius)[:SIZE]
+            return self._members[0] is candidate
+
+    def draw(self, rng: np.random.Generator) -> Candidate:
+        """A member, more often a better one."""
+        members = self._members
+        return members[int(len(members) * rng.random() ** 2)]
+
+    def claim_best(self) -> Candidate | None:
+        """The best, to be polished, unless it is claimed already."""
+        with self._lock:
+            best = self.best
+            if best is None or best.claimed:
+                return None
+            best.claimed = True
+            return best

@@ -1,0 +1,45 @@
+"""Descent to the nearest minimum at a fixed radius, in single precision."""
+
+from qpas.kernels import lbfgs
+from qpas.kernels.discs import dot
+from qpas.kernels.jit import kernel
+from qpas.kernels.meter import spent
+from qpas.kernels.neighbours import is_stale
+from qpas.problem.instance import Floats
+from qpas.solvers.fast.crowd import Crowd, push, relist
+
+MEMORY = 4
+MOST_STEPS = 1000
+NO_OVERLAP = 1e-11  # Σ D² that single precision cannot tell from zero
+# Every few steps, a descent is given up if this many times its latest gain would still leave it above the ceiling.
+REVIEW_EVERY, OPTIMISM = 5, 3
+
+
+@kernel
+def evaluate(crowd: Crowd, points: Floats, radius: float) -> float:
+    if is_stale(crowd.near, points, crowd.discs.n):
+        relist(crowd, points)
+    return push(crowd, points, radius)[0]
+
+
+@kernel
+def relax(crowd: Crowd, memory: lbfgs.Memory, points: Floats, radius: float, flat: float, ceiling: float) -> float:
+    """L-BFGS until |F|² < flat · Σ D², or until `ceiling` is out of reach. Returns Σ D²."""
+    earlier = energy = evaluate(crowd, points, radius)
+    lbfgs.forget(memory)
+    for step in range(1, MOST_STEPS):
+        if dot(crowd.forces, crowd.forces) < flat * energy or energy < NO_OVERLAP:
+            break
+        if lbfgs.is_stuck(memory) or spent(crowd.meter):
+            break
+        if step % REVIEW_EVERY == 0:
+            if energy - OPTIMISM * (earlier - energy) > ceiling:
+                break
+            earlier = energy
+        lbfgs.propose(memory, points, crowd.forces, energy)
+        while True:
+            energy = evaluate(crowd, points, radius)
+            if not lbfgs.backtrack(memory, points, energy):
+                break
+        lbfgs.learn(memory, points, crowd.forces)
+    return energy

@@ -1,0 +1,110 @@
+"""Try sixteen swaps at once, one in each lane, by a few heavy-ball steps.
+
+A lane swaps radii and weights rather than positions, so all lanes share one pair list and need no gathers.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qpas.kernels.jit import kernel
+from qpas.kernels.lanes import LANES, aligned, filled, greater, inverse_root, load, multiply_add, store
+from qpas.kernels.meter import DONE
+from qpas.problem.instance import Floats, Ints
+from qpas.solvers.fast.crowd import TINY, Crowd
+
+RATE, MOMENTUM = 0.3, 0.7
+X, Y, RADIUS, WEIGHT, SPEED_X, SPEED_Y = range(6)
+FIELDS = 6
+WORK_PER_STEP = 2  # a step of all lanes costs about as much as this many evaluations of one layout
+
+
+class Screen(NamedTuple):
+    lanes: Floats  # (disc, field, lane)
+    swaps: Ints  # the two discs that each lane exchanges
+    energies: Floats
+
+
+def make_screen(n: int) -> Screen:
+    return Screen(aligned((n, FIELDS, LANES), np.float32), np.zeros((LANES, 2), np.int64), aligned(LANES, np.float32))
+
+
+@kernel
+def _deal(crowd: Crowd, screen: Screen, points: Floats) -> None:
+    discs, lanes = crowd.discs, screen.lanes
+    for i in range(discs.n):
+        disc = lanes[i]
+        store(disc, X * LANES, filled(lanes, points[0, i]))
+        store(disc, Y * LANES, filled(lanes, points[1, i]))
+        store(disc, RADIUS * LANES, filled(lanes, discs.radii[i]))
+        store(disc, WEIGHT * LANES, filled(lanes, discs.weights[i]))
+        store(disc, SPEED_X * LANES, filled(lanes, 0))
+        store(disc, SPEED_Y * LANES, filled(lanes, 0))
+    for lane in range(LANES):
+        a, b = screen.swaps[lane, 0], screen.swaps[lane, 1]
+        lanes[a, RADIUS, lane], lanes[b, RADIUS, lane] = discs.radii[b], discs.radii[a]
+        lanes[a, WEIGHT, lane], lanes[b, WEIGHT, lane] = discs.weights[b], discs.weights[a]
+
+
+@kernel
+def try_swaps(crowd: Crowd, screen: Screen, points: Floats, radius: float, steps: int) -> None:
+    """Leave in `screen.energies` each swap's Σ D² after a short relaxation. The crowd's list must fit `points`."""
+    near, lanes, n = crowd.near, screen.lanes, crowd.discs.n
+    _deal(crowd, screen, points)
+    crowd.meter[DONE] += WORK_PER_STEP * steps
+    zero = filled(lanes, 0)
+    squares = push_x = push_y = zero
+    for _ in range(steps):
+        # The "speeds" hold the momentum's share of the last step plus this step's forces, both before RATE.
+        centre_x = centre_y = zero
+        for i in range(n):
+            disc = lanes[i]
+            weight = load(disc, WEIGHT * LANES)
+            speed_x, speed_y = (
+                load(disc, SPEED_X * LANES) - weight * push_x,
+                load(disc, SPEED_Y * LANES) - weight * push_y,
+            )
+            x, y = (
+                multiply_add(RATE, speed_x, load(disc, X * LANES)),
+                multiply_add(RATE, speed_y, load(disc, Y * LANES)),
+            )
+            store(disc, X * LANES, x)
+            store(disc, Y * LANES, y)
+            store(disc, SPEED_X * LANES, MOMENTUM * speed_x)
+            store(disc, SPEED_Y * LANES, MOMENTUM * speed_y)
+            centre_x, centre_y = multiply_add(weight, x, centre_x), multiply_add(weight, y, centre_y)
+        squares = push_x = push_y = zero
+        for i in range(n):
+            disc = lanes[i]
+            x, y, size = load(disc, X * LANES), load(disc, Y * LANES), load(disc, RADIUS * LANES)
+            dx, dy = centre_x - x, centre_y - y
+            distance_squared = multiply_add(dx, dx, multiply_add(dy, dy, TINY))
+            inverse = inverse_root(distance_squared)
+            depth = greater(multiply_add(distance_squared, inverse, size - radius), 0)
+            own_squares, force_x, force_y = depth * depth, depth * inverse * dx, depth * inverse * dy
+            push_x, push_y = push_x + force_x, push_y + force_y
+            for pair in range(near.ends[i], near.ends[i + 1]):
+                other = lanes[near.others[pair]]
+                dx, dy = x - load(other, X * LANES), y - load(other, Y * LANES)
+                distance_squared = multiply_add(dx, dx, multiply_add(dy, dy, TINY))
+                inverse = inverse_root(distance_squared)
+                depth = greater(size + load(other, RADIUS * LANES) - distance_squared * inverse, 0)
+                own_squares = multiply_add(depth, depth, own_squares)
+                dx, dy = depth * inverse * dx, depth * inverse * dy
+                force_x, force_y = force_x + dx, force_y + dy
+                store(other, SPEED_X * LANES, load(other, SPEED_X * LANES) - dx)
+                store(other, SPEED_Y * LANES, load(other, SPEED_Y * LANES) - dy)
+            store(disc, SPEED_X * LANES, load(disc, SPEED_X * LANES) + force_x)
+            store(disc, SPEED_Y * LANES, load(disc, SPEED_Y * LANES) + force_y)
+            squares += own_squares
+    store(screen.energies, 0, squares)
+
+
+@kernel
+def adopt(screen: Screen, lane: int, points: Floats) -> None:
+    """Copy one lane's layout out, with its two discs changing places instead of radii."""
+    for i in range(len(screen.lanes)):
+        points[0, i], points[1, i] = screen.lanes[i, X, lane], screen.lanes[i, Y, lane]
+    a, b = screen.swaps[lane, 0], screen.swaps[lane, 1]
+    for axis in range(2):
+        points[axis, a], points[axis, b] = points[axis, b], points[axis, a]

@@ -1,0 +1,31 @@
+"""Layouts to start from."""
+
+import math
+
+import numpy as np
+
+from qpas.problem.instance import Floats
+
+ROW = math.sqrt(3)  # between the rows of a hexagonal lattice of unit discs
+# Lattice sites, gaps between two and gaps between three: the centres that give a symmetric layout.
+SYMMETRIC = ((0.0, 0.0), (1.0, 0.0), (1.0, ROW / 3))
+
+
+def nearly_equal(radii: Floats) -> bool:
+    """Whether the discs are alike enough to pack best as a lattice."""
+    return bool(radii.max() < 1.15 * radii.min())
+
+
+def scattered(radii: Floats, radius: float, rng: np.random.Generator) -> Floats:
+    distances = np.maximum(radius - radii, 0) * np.sqrt(rng.uniform(0.001, 1, len(radii)))
+    angles = rng.uniform(0, 2 * math.pi, len(radii))
+    return (distances * [np.cos(angles), np.sin(angles)]).T
+
+
+def hexagonal(n: int, rng: np.random.Generator) -> Floats:
+    """The n sites of a lattice of touching unit discs that are nearest to a random centre, in random order."""
+    centre = SYMMETRIC[rng.integers(3)] if rng.random() < 0.3 else rng.uniform((0, 0), (2, ROW))
+    half = math.ceil(0.65 * math.sqrt(n)) + 2
+    columns, rows = np.mgrid[-half : half + 1, -half : half + 1].reshape(2, -1)
+    sites = np.column_stack([2.0 * columns + rows % 2, ROW * rows]) - centre
+    return rng.permutation(sites[np.argsort(np.hypot(*sites.T) + rng.uniform(0, 1e-6, len(sites)))[:n]])

@@ -1,0 +1,52 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from support import command
+
+os.environ.pop("MLFLOW_TRACKING_URI", None)
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def swept(tmp_path_factory):
+    """The main job, run for real on two workers into a new store. Returns its folder and output. Do not change it."""
+    folder = tmp_path_factory.mktemp("swept")
+    arguments = ["run", "-m", "jump=actionspace,random", "evaluations=60000", "hydra.launcher.n_jobs=2"]
+    return folder, command(*arguments, cwd=folder)
+
+
+@pytest.fixture
+def page():
+    """A page in a real Chromium."""
+    from playwright.sync_api import sync_playwright
+
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program:
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        # Nothing but loopback resolves, so no page can reach out.
+        browser = playwright.chromium.launch(
+            executable_path=program, args=["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+        )
+        yield browser.new_page(viewport={"width": 1500, "height": 1000})
+        browser.close()
+
+
+@pytest.fixture(scope="session")
+def wheel(tmp_path_factory):
+    """The folder of a freshly built and unpacked wheel. On PYTHONPATH it comes before the editable install."""
+    folder = tmp_path_factory.mktemp("wheel")
+    clutter = shutil.ignore_patterns(".*", "*.egg-info", "build", "mlruns", "outputs", "__pycache__")
+    shutil.copytree(Path(__file__).parents[1], folder / "source", ignore=clutter)
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", folder, folder / "source"], check=True
+    )
+    shutil.unpack_archive(next(folder.glob("*.whl")), folder / "site", "zip")
+    return folder / "site"

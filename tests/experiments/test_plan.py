@@ -1,0 +1,74 @@
+"""Turning a command line into jobs, with Hydra's real composition."""
+
+from dataclasses import asdict
+
+import pytest
+from hydra import initialize_config_module
+from hydra.core.global_hydra import GlobalHydra
+
+from qpas.errors import InputError
+from qpas.experiments.plan import Planner
+from qpas.experiments.request import Request
+from qpas.solvers.runner import BUILT_IN, Solver
+
+from support import command
+
+
+def plan(line):
+    with initialize_config_module("qpas.conf", version_base="1.3"):
+        return Planner(GlobalHydra.instance().config_loader()).plan(Request(line.split(), True, "", ["seed=range(5)"]))
+
+
+def test_equal_settings_run_once():
+    assert len(plan("seed=0 seconds=3,3.0 instance=equal-5,equal-05")) == 1
+    assert len(plan("seed=0 evaluations=1e3,1000 seconds=1,2")) == 1
+
+
+def test_a_preset_is_a_list_of_variants_and_a_key_beside_it_replaces_that_key():
+    assert len(plan("experiment=ablation instance=set1-n7")) == 9 * 15
+    jobs = plan("experiment=ablation instance=set1-n7 seed=0 step=bb")
+    assert len(jobs) == 6
+    assert {job.params["step"] for job in jobs} == {"bb"}
+
+
+@pytest.mark.parametrize("solver", BUILT_IN)
+def test_the_config_and_python_have_the_same_defaults(solver):
+    (job,) = plan(f"solver={solver} seed=0")
+    logged = {key.removeprefix("solver."): value for key, value in job.params.items()}
+    defaults = asdict(Solver.named(solver)._module.Settings())
+    defaults.pop("jobs", None)  # a sweep keeps to one core a run
+    for name, value in defaults.items():
+        assert logged[name] == str(value).lower() or float(logged[name]) == value
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("jump=far", "actionspace, random, swap"),
+        ("jmup=random", "unknown key 'jmup'; choose from .*jump"),
+        ("solver.speed=1", "solver.starts"),
+        ("+solver.speed=1", "unknown option 'speed'"),
+        ("solver.starts=0", "starts must be"),
+        ("experiment=all", "ablation"),
+        ("instance=set9", "set1-n5, .*linear-N"),
+        ("instance=equal-0", "no discs"),
+        ("tabu=off", "true or false"),
+        ("seconds=1,0", "seconds must be a positive number"),
+        ("seconds=nan", "seconds must be"),
+        ("evaluations=2.5", "whole number"),
+        ("seed=range(3", "cannot read"),
+        ("seed=range(0)", "no value"),
+        ("tracking.experiment=a,b", "one place"),
+    ],
+)
+def test_mistakes_are_named_with_the_choices(line, cause):
+    with pytest.raises(InputError, match=cause):
+        plan(line)
+
+
+@pytest.mark.parametrize(
+    "line", ["-m jump=actionspace,far", "jump=actionspace,random", "seconds", "hydra/launcher=none", "seconds=${x}"]
+)
+def test_a_mistake_exits_2_and_creates_nothing(line, tmp_path):
+    assert command("run", *line.split(), cwd=tmp_path, status=2).stderr.count("\n") == 1
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,75 @@
+"""Slow, plain twins of the fast code. They share nothing with it."""
+
+import itertools
+import math
+from fractions import Fraction
+
+import numpy as np
+
+
+def depths(centers, radii, radius):
+    """Each disc's overlap with each other disc, and with the wall."""
+    pairs = radii[:, None] + radii - np.linalg.norm(centers[:, None] - centers, axis=2)
+    np.fill_diagonal(pairs, 0)
+    return pairs.clip(0), (np.linalg.norm(centers, axis=1) + radii - radius).clip(0)
+
+
+def energy(centers, radii, radius, weights=None):
+    """Σ D², with the container on the centroid if there are weights."""
+    pairs, wall = depths(centers - (0 if weights is None else weights @ centers), radii, radius)
+    return (pairs**2).sum() / 2 + (wall**2).sum()
+
+
+def forces(centers, radii, radius, weights=None, step=1e-6):
+    """−½ the energy's gradient, by central differences."""
+    result = np.zeros_like(centers)
+    for index in np.ndindex(centers.shape):
+        nudge = np.zeros_like(centers)
+        nudge[index] = step
+        rise = energy(centers + nudge, radii, radius, weights) - energy(centers - nudge, radii, radius, weights)
+        result[index] = -rise / (4 * step)
+    return result
+
+
+def is_legal(centers, radii, masses, radius, balance=True, clearance=0.0, wall_clearance=0.0):
+    discs = [tuple(map(Fraction, map(float, row))) for row in zip(*np.transpose(centers), radii, masses, strict=True)]
+    inner = Fraction(radius) - Fraction(wall_clearance)
+    if any(r > inner or x * x + y * y > (inner - r) ** 2 for x, y, r, _ in discs):
+        return False
+    for (x, y, r, _), (u, v, s, _) in itertools.combinations(discs, 2):
+        if (x - u) ** 2 + (y - v) ** 2 < (r + s + Fraction(clearance)) ** 2:
+            return False
+    moment = sum(x * m for x, _, _, m in discs) ** 2 + sum(y * m for _, y, _, m in discs) ** 2
+    return not balance or moment <= (Fraction(radius) * sum(disc[3] for disc in discs) / 10**15) ** 2
+
+
+def layout_is_legal(layout):
+    discs = layout.instance
+    rules = discs.balance, discs.clearance, discs.wall_clearance
+    return is_legal(layout.centers, discs.radii, discs.masses, layout.radius, *rules)
+
+
+def file_is_legal(content, **rules):
+    x, y, radii, masses = ([disc[key] for disc in content["discs"]] for key in ("x", "y", "radius", "mass"))
+    return is_legal(np.column_stack([x, y]), radii, masses, content["R0"], **rules)
+
+
+def maximal_rectangles(squares, radius):
+    """Try every rectangle whose sides lie on a side of a square or of the container."""
+    short = radius / math.sqrt(2)
+    walls = [(-short, short, -radius, radius), (-radius, radius, -short, short)]
+    xs, ys = (sorted({box[k] for box in walls + squares for k in sides}) for sides in ((0, 1), (2, 3)))
+
+    def inside(a, b):
+        return a[0] >= b[0] and a[1] <= b[1] and a[2] >= b[2] and a[3] <= b[3]
+
+    def overlap(a, b):
+        return a[0] < b[1] and b[0] < a[1] and a[2] < b[3] and b[2] < a[3]
+
+    boxes = (across + up for across in itertools.combinations(xs, 2) for up in itertools.combinations(ys, 2))
+    empty = [a for a in boxes if any(inside(a, w) for w in walls) and not any(overlap(a, s) for s in squares)]
+    maximal = []
+    for box in sorted(empty, key=lambda a: (a[0] - a[1]) + (a[2] - a[3])):
+        if not any(inside(box, other) for other in maximal):
+            maximal.append(box)
+    return sorted(maximal)

@@ -1,0 +1,56 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from qpas.errors import InputError
+from qpas.problem.bounds import lower_bound, ring_layout
+from qpas.problem.catalogue import built_in, provenances, record_for, records
+from qpas.problem.instance import Instance
+from qpas.problem.verify import needed_radius
+
+import naive
+from support import heaps
+
+
+def test_each_built_in_instance_has_the_size_in_its_name():
+    assert len(provenances()) == 12
+    for name in provenances():
+        assert len(built_in(name)) == int(name.partition("-n")[2])
+    assert built_in("linear-3").masses.tolist() == [1, 4, 9]
+    assert built_in("equal-2").radii.tolist() == [1, 1]
+
+
+def test_no_record_is_below_the_lower_bound():
+    for name, record in records().items():
+        assert lower_bound(built_in(name).under(balance=False)) <= record.radius * (1 + 1e-9)  # records are rounded
+
+
+def test_a_record_belongs_to_the_built_in_discs_without_clearance():
+    assert record_for(built_in("equal-7")).radius == 3
+    assert record_for(built_in("equal-7").under(clearance=0.1)) is None
+    assert record_for(Instance.of([2] * 7, name="equal-7")) is None
+
+
+@pytest.mark.parametrize(
+    ("radii", "balance", "bound"),
+    [([0.5, 2], True, 97 / 34), ([0.5, 2], False, 2.5), ([1] * 3, True, 1 + 2 / math.sqrt(3)), ([1] * 7, True, 3)],
+)
+def test_the_lower_bound_is_tight_on_small_cases(radii, balance, bound):
+    assert lower_bound(Instance.of(radii).under(balance)) == pytest.approx(bound, rel=1e-13)
+
+
+@given(heaps(most=60))
+def test_the_ring_layout_is_legal_and_above_the_bound(heap):
+    instance = Instance.of(heap[1], np.abs(heap[0][:, 0]))
+    centers = ring_layout(instance)
+    radius = needed_radius(instance, centers)
+    assert naive.is_legal(centers, instance.radii, instance.masses, radius)
+    assert lower_bound(instance) <= radius
+
+
+@pytest.mark.parametrize("name", ["equal-0", "equal-20001", "linear-" + "9" * 30])
+def test_families_keep_the_limits(name):
+    with pytest.raises(InputError, match=r"no discs|20,000"):
+        built_in(name)

@@ -1,0 +1,141 @@
+"""The fast solver's kernels against their naive twins."""
+
+import platform
+import re
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+
+from qpas.kernels.discs import make_points
+from qpas.kernels.jit import OPTIONS
+from qpas.kernels.lanes import LANES, aligned
+from qpas.kernels.random import make_dice
+from qpas.solvers.fast import anneal
+from qpas.solvers.fast.crowd import make_crowd, push, relist, strain
+from qpas.solvers.fast.holes import count_without_specks, roomiest_point
+from qpas.solvers.fast.kinds import make_kinds, match, similar_disc
+from qpas.solvers.fast.screen import MOMENTUM, RATE, adopt, make_screen, try_swaps
+from qpas.solvers.fast.squeeze import make_press, overlaps
+
+import naive
+from support import heaps
+
+
+def unlimited():
+    return np.array([0, 2**62])
+
+
+def crowd_of(centers, radii):
+    weights = radii / radii.sum()
+    crowd = make_crowd(radii, weights, unlimited())
+    points = make_points(crowd.discs, centers)
+    relist(crowd, points)
+    return crowd, points, weights
+
+
+@given(heaps())
+def test_the_crowd_gives_the_all_pairs_energy_and_strains(heap):
+    centers, radii, radius = heap
+    crowd, points, weights = crowd_of(centers, radii)
+    assert push(crowd, points, radius)[0] == pytest.approx(
+        naive.energy(centers, radii, radius, weights), rel=1e-4, abs=1e-5
+    )
+    strains = aligned(len(crowd.discs.radii), np.float32)
+    strain(crowd, points, radius, crowd.discs.radii, strains)
+    pairs, wall = naive.depths(centers - weights @ centers, radii, radius)
+    assert strains[: len(radii)] == pytest.approx((pairs**2).sum(axis=1) + wall**2, rel=1e-3, abs=1e-4)
+
+
+@given(heaps(most=12))
+def test_balanced_forces_match_finite_differences_in_both_precisions(heap):
+    centers, radii, radius = heap
+    crowd, points, weights = crowd_of(centers, radii)
+    n, expected = len(radii), naive.forces(centers, radii, radius, weights)
+    push(crowd, points, radius)
+    assert pytest.approx(expected, abs=1e-3) == crowd.forces[:, :n].T
+    press = make_press(radii, weights, unlimited())
+    points = make_points(press.discs, centers)
+    points[0, n] = radius
+    overlaps(press, points, 0.25)
+    assert pytest.approx(expected, abs=1e-5) == press.forces[:, :n].T
+    rise = naive.energy(centers, radii, radius + 1e-6, weights) - naive.energy(centers, radii, radius - 1e-6, weights)
+    assert press.forces[0, n] == pytest.approx(-rise / 4e-6 - 0.25, abs=1e-5)
+
+
+def test_each_lane_is_a_heavy_ball_descent_of_its_swap():
+    rng = np.random.default_rng(0)
+    radii = np.sort(rng.uniform(0.95, 1.1, 9))[::-1]
+    centers = 1.9 * np.mgrid[-1:2, -1:2].reshape(2, -1).T + rng.normal(0, 0.03, (9, 2))
+    crowd, points, weights = crowd_of(centers, radii)
+    screen = make_screen(9)
+    screen.swaps[:] = [rng.choice(9, 2, replace=False) for _ in range(LANES)]
+    try_swaps(crowd, screen, points, 3.6, 4)
+    for lane, (a, b) in enumerate(screen.swaps):
+        layout, speed = centers.copy(), 0
+        layout[[a, b]] = layout[[b, a]]
+        for _ in range(3):
+            speed = MOMENTUM * speed + naive.forces(layout, radii, 3.6, weights)
+            layout += RATE * speed
+        adopt(screen, lane, points)
+        assert pytest.approx(layout, abs=1e-4) == points[:, :9].T
+        assert screen.energies[lane] == pytest.approx(naive.energy(layout, radii, 3.6, weights), rel=1e-3)
+
+
+@given(heaps())
+def test_swaps_pair_distinct_discs_of_different_kinds(heap):
+    radii = np.sort(np.append(heap[1].round(1) + 0.1, 99))[::-1].astype(np.float32)
+    kinds, dice = make_kinds(radii, radii), make_dice(np.random.default_rng(0))
+    pairs = np.zeros((len(radii) // 2, 2), np.uint32)
+    for width in 0.0, 0.3, 1000.0:
+        matched = pairs[: match(kinds, radii, dice, width, pairs)]
+        assert len(set(matched.flat)) == matched.size
+        assert (radii[matched[:, 0]] > radii[matched[:, 1]]).all()
+    for disc in range(len(radii)):
+        assert abs(kinds.of[similar_disc(kinds, dice, disc, 2)] - kinds.of[disc]) in (1, 2)
+
+
+def test_the_bath_holds_its_temperature_and_returns_the_discs_in_order():
+    """A large crowd at a low temperature is where one runaway disc would heat all the others."""
+    rng = np.random.default_rng(0)
+    radii = np.sort(rng.uniform(0.02, 1.72, 3000))[::-1]
+    crowd, points, _ = crowd_of(rng.uniform(-45, 45, (3000, 2)), radii)
+    bath = anneal.make_bath(crowd, rng)
+    bath.state[anneal.RADIUS] = 60
+    for temperature in 4e-3, 1e-3, 2e-4:
+        anneal.simmer(
+            crowd, bath, make_kinds(radii, radii), make_dice(rng), points, anneal.Heat(temperature, 0.2, 0.02), 2000
+        )
+    assert bath.velocities[:, :3000].var() == pytest.approx(2e-4, rel=0.4)
+    assert bath.state[anneal.SWAPS] > 0
+    assert np.array_equal(crowd.discs.radii[:3000], radii.astype(np.float32))
+
+
+@given(heaps(most=40))
+def test_the_roomiest_point_has_the_room_that_it_claims(heap):
+    centers, radii, radius = heap
+    crowd, points, weights = crowd_of(centers, radii)
+    *point, room = roomiest_point(
+        crowd.discs, aligned((3, LANES), np.float32), np.ones(1, np.uint64), points, radius, 3
+    )
+    gaps = [*(np.linalg.norm(centers - point, axis=1) - radii), radius - np.linalg.norm(point - weights @ centers)]
+    assert room == pytest.approx(min(gaps), abs=1e-4)
+
+
+def test_only_many_light_specks_are_left_out():
+    radii = np.array([2, 1, 1e-3, 1e-3])
+    assert count_without_specks(radii, radii**2 / 5) == 2
+    assert count_without_specks(radii, np.full(4, 0.25)) == 4
+    assert count_without_specks(np.arange(200.0, 0, -1), np.zeros(200)) == 200
+
+
+@pytest.mark.parametrize("function", [push, try_swaps])
+def test_hot_loops_are_vector_code_and_allocate_nothing(function):
+    crowd, points, _ = crowd_of(np.eye(2), np.ones(2))
+    fresh = numba.njit(**OPTIONS)(function.py_func)  # cached code cannot be inspected
+    fresh(crowd, points, 1.0) if function is push else fresh(crowd, make_screen(2), points, 1.0, 1)
+    assembly = fresh.inspect_asm(fresh.signatures[0])
+    packed = r"\bv?mulps\b" if platform.machine().lower() in ("x86_64", "amd64") else r"fmul\S*\s.*4s|fmul\.4s"
+    assert len(re.findall(packed, assembly)) >= 5
+    assert "NRT_MemInfo_alloc" not in assembly

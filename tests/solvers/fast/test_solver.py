@@ -1,0 +1,90 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import qpas
+from qpas.problem.catalogue import built_in
+from qpas.problem.instance import Instance
+from qpas.solvers.contract import Budget
+from qpas.solvers.runner import Solver, run
+
+import naive
+
+
+def solved(instance, evaluations, **options):
+    instance = built_in(instance) if isinstance(instance, str) else instance
+    return run(Solver.named("fast", **options), instance, Budget(None, evaluations), seed=0)
+
+
+@pytest.mark.parametrize(
+    ("name", "radius"), [("set1-n7", 31.8411311473), ("set2-n37", 135.1754096629), ("set2-n50", 158.9626105247)]
+)
+def test_it_finds_and_polishes_the_best_known_layout(name, radius):
+    assert solved(name, 1_500_000).layout.radius == pytest.approx(radius, rel=1e-9)
+
+
+@pytest.mark.parametrize("name", ["set1-n5", "set2-n7", "set2-n12"])
+def test_it_stops_at_a_proven_bound(name):
+    layout = solved(name, 10**15).layout
+    assert layout.radius == pytest.approx(layout.lower_bound, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "switch", "counters"),
+    [
+        ("set1-n40", "anneal", ["anneals", "anneal_swaps"]),
+        ("set1-n40", "walk", ["walks", "relocations_tried", "shakes_tried"]),
+        ("set1-n40", "swaps", ["anneal_swaps", "swaps_tried"]),
+        ("equal-60", "lattice", ["lattice_starts"]),
+        ("set1-n40", "elite", ["elite_returns"]),
+    ],
+)
+def test_each_switch_silences_its_counters(name, switch, counters):
+    on, off = solved(name, 200_000), solved(name, 200_000, **{switch: False})
+    for counter in counters:
+        assert off.counters[counter] == 0 < on.counters[counter]
+
+
+def test_two_jobs_share_the_budget_and_give_a_legal_layout():
+    result = solved("linear-60", 200_000, jobs=2)
+    assert naive.layout_is_legal(result.layout)
+    assert result.evaluations == pytest.approx(200_000, rel=0.02)
+    assert result.layout.density > 0.86
+
+
+@pytest.mark.parametrize(("radii", "density"), [(np.ones(5000), 0.875), (np.linspace(1, 100, 3000), 0.885)])
+def test_thousands_of_discs_pack_densely(radii, density):
+    assert qpas.solve(radii, evaluations=15_000).density > density
+
+
+@pytest.mark.parametrize("specks", [np.full(300, 1e-9), np.geomspace(1e-9, 0.01, 300), np.full(1, 1e-9)])
+def test_specks_do_not_inflate_the_container(specks):
+    discs = np.arange(1.0, 11)
+    alone, together = solved(Instance.of(discs), 400_000), solved(Instance.of(np.append(discs, specks)), 400_000)
+    assert together.layout.radius == pytest.approx(alone.layout.radius, rel=1e-5)
+
+
+def test_nothing_compiles_once_the_clock_runs():
+    code = """
+import numpy, qpas
+from numba.core.dispatcher import Dispatcher
+from qpas.solvers.runner import Solver
+Solver.named("fast").warm_up(), Solver.named("qpas").warm_up()
+Dispatcher.compile = None
+for radii in numpy.ones(50), numpy.arange(1, 800), [1, 2, 3, 1e-9]:
+    qpas.solve(radii, evaluations=5000), qpas.solve(radii, evaluations=5000, solver="qpas", step="lbfgs")
+"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_slsqp_has_exact_gradients_and_declines_what_it_cannot_handle():
+    from scipy.optimize import approx_fprime
+
+    from qpas.solvers.slsqp import Programme
+
+    programme, point = Programme(built_in("linear-5"), Budget(1)), np.random.default_rng(0).normal(size=11)
+    assert programme.slack_gradient(point) == pytest.approx(approx_fprime(point, programme.slack), abs=1e-5)
+    with pytest.raises(qpas.Declined, match="this instance has 91"):
+        qpas.solve(np.ones(91), solver="slsqp", seconds=3)
