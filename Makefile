@@ -1,13 +1,21 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: run benchmark test install
+.PHONY: run benchmark tables report test install
 
 run: install
 	$(BIN)/python run.py -m jump=actionspace,random
 
 benchmark: install
 	$(BIN)/python run.py -m experiment=benchmark
+
+tables: install
+	$(BIN)/python run.py -m experiment=paper
+	$(BIN)/qpas tables --sweep latest
+
+report: install
+	$(BIN)/python run.py -m experiment=ablation
+	$(BIN)/qpas report --sweep latest
 
 test: .venv/dev-installed
 	.ci/system-packages

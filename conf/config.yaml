@@ -25,6 +25,13 @@ early_termination: true
 coarse_to_fine: true
 tabu: true
 
+read:               # for a file that can be read in more than one way
+  decimal: null     # point or comma
+  encoding: null
+  sheet: null
+  column: null      # such as diameter, or ['radius=Size','mass=Load']
+  missing_mass: null
+
 tracking:
   uri: null         # null is MLFLOW_TRACKING_URI, or else sqlite:///mlflow.db
   experiment: qpas

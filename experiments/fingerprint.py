@@ -19,10 +19,10 @@ BYSTANDERS = {"qpas", "qpas.errors", "qpas.files"}
 
 
 @cache
-def source_digest(*modules: str) -> str:
-    """Covers these modules and all that they import from their own package or folder."""
+def source_digest(root: str) -> str:
+    """Covers a module and all that it imports from its own package or folder."""
     sources: dict[str, bytes] = {}
-    waiting = list(modules)
+    waiting = [root]
     while waiting:
         name = waiting.pop()
         module = sys.modules[name]

@@ -13,14 +13,13 @@ from omegaconf import DictConfig, OmegaConf
 from qpas.errors import InputError, check_switch, check_whole, quote
 from qpas.experiments.fingerprint import source_digest
 from qpas.experiments.request import first_line
-from qpas.formats.discs import load_instance
-from qpas.problem.catalogue import FAMILY, provenances
+from qpas.formats.discs import Reading, load_discs
+from qpas.formats.options import Ambiguous, ReadOptions
+from qpas.formats.source import STANDARD_INPUT
+from qpas.problem.catalogue import is_built_in
 from qpas.problem.instance import Instance
 from qpas.solvers.contract import Budget
-from qpas.solvers.runner import Solver
-
-# A sweep meets the same few instances again and again.
-_load_instance = lru_cache(maxsize=64)(load_instance)
+from qpas.solvers.runner import Solver, check_signature
 
 
 @dataclass(frozen=True)
@@ -30,16 +29,20 @@ class Job:
     budget: Budget
     seed: int
     params: dict[str, str]  # the settings that apply, and no others
-    source: str  # a digest of the solver's code
+    source: str  # a digest of the solver's code, then after a + that of a user's jump
     tracking: tuple[str | None, str]  # URI and experiment
     rerun: bool
+    how_read: str
 
     @classmethod
     def from_config(cls, config: DictConfig, choices: Mapping[str, str]) -> "Job":
         """`choices` names the option taken in each config group."""
         values: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
-        instance = _load_instance(str(values["instance"]))
-        instance = instance.under(values["balance"], values["clearance"], values["wall_clearance"])
+        read = {key: value for key, value in values["read"].items() if value is not None}
+        columns = read.pop("column", [])
+        columns = tuple(map(str, columns if isinstance(columns, list) else [columns]))
+        reading = _read(str(values["instance"]), ReadOptions(column=columns, **{key: str(read[key]) for key in read}))
+        instance = reading.instance.under(values["balance"], values["clearance"], values["wall_clearance"])
         budget = Budget(values["seconds"], values["evaluations"], values["radius"])
         seed = check_whole("seed", values["seed"], least=0)
         params = {"instance": instance.name, "solver": choices["solver"], "seed": seed}
@@ -58,6 +61,7 @@ class Job:
                 functions.append(_function(value.pop("_target_"), f"{key} {choices[key]}"))
                 params |= {key: choices[key], **dict(_flat(key, value))}
                 options[key] = partial(functions[-1], **value)
+                check_signature(options[key], f"{key} {choices[key]}", "round", "rng")
             else:
                 params[key] = options[key] = value.get("name")
         experiment = str(values["tracking"]["experiment"] or "")
@@ -69,16 +73,17 @@ class Job:
             budget,
             seed,
             {key: _text(value) for key, value in params.items()},
-            source_digest(*(function.__module__ for function in functions)),
+            "+".join(source_digest(function.__module__) for function in functions),
             (values["tracking"]["uri"], experiment),
             check_switch("rerun", values["rerun"]),
+            reading.how,
         )
 
     @property
     def key(self) -> str:
         """The same for two jobs only if one's run can stand for the other's. A file counts by its content alone."""
         name = self.instance.name
-        params = self.params | {"instance": name if name in provenances() or FAMILY.fullmatch(name) else ""}
+        params = self.params | {"instance": name if is_built_in(name) else ""}
         content = json.dumps([params, self.instance.digest, self.source], sort_keys=True)
         return hashlib.sha256(content.encode()).hexdigest()[:24]
 
@@ -92,6 +97,16 @@ def variant_name(params: Mapping[str, str], overrides: Iterable[str], unnamed: C
 
 def run_name(params: Mapping[str, str], variant: str) -> str:
     return f"{params['instance']} {variant} seed={params['seed']}"
+
+
+@lru_cache(maxsize=64)  # a sweep meets the same few instances again and again
+def _read(source: str, options: ReadOptions) -> Reading:
+    if source == STANDARD_INPUT:
+        raise InputError("a sweep cannot read standard input, since its workers could not; give a file")
+    try:
+        return load_discs(source, options)
+    except Ambiguous as error:
+        raise InputError(error.for_sweeps) from None
 
 
 @cache

@@ -17,6 +17,7 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 from qpas.errors import InputError, check_choice, quote
 from qpas.experiments.job import Job
 from qpas.experiments.request import Request, first_line
+from qpas.problem.catalogue import is_built_in
 
 GROUPS = ("solver", "jump", "step")
 MOST_JOBS = 1_000_000
@@ -49,6 +50,7 @@ class Planner:
         self.parser = OverridesParser.create()
         self._given: dict[str, None] = {}  # the keys that were set, in order
         self.tracking: tuple[str | None, str] | None = None
+        self.readings: dict[str, None] = {}  # how each file was read
         self._composed: dict[tuple[str, ...], tuple[DictConfig, dict[str, str]]] = {}
         self._known: set[str] = set()
 
@@ -146,6 +148,8 @@ class Planner:
         if self.tracking not in (None, job.tracking):
             raise InputError("one sweep logs to one place: give tracking.experiment a single value")
         self.tracking = job.tracking
+        if not is_built_in(job.instance.name):
+            self.readings[job.how_read] = None
         return Planned(tuple(overrides), job.key, job.params, job.rerun)
 
 

@@ -16,7 +16,7 @@ from urllib.parse import unquote
 
 from filelock import FileLock
 
-from qpas.errors import InputError, quote
+from qpas.errors import InputError, NoRuns, quote
 from qpas.files import cache_folder, replacing
 
 URI_VARIABLE = "MLFLOW_TRACKING_URI"
@@ -102,7 +102,7 @@ class Store:
         if not self.file:
             self.probe()
         elif not self.file.is_file() or not self.file.stat().st_size:
-            raise InputError(f"there is no store at {self}; run a sweep first: qpas run -m jump=actionspace,random")
+            raise NoRuns(f"there is no store at {self}")
 
     def probe(self) -> None:
         """Refuse, within seconds, a store that could not take a run."""
@@ -174,6 +174,7 @@ class Store:
         """Looks beside a SQLite file first, so a store that was moved still gives its layouts."""
         if self.file and (beside := self.file.parent / ARTIFACTS / run_id / "artifacts" / name).is_file():
             return beside.read_bytes()
+        self.require()
         with self.explained(f"read {name} of run {run_id} from"), tempfile.TemporaryDirectory() as folder:
             return Path(self.client.download_artifacts(run_id, name, folder)).read_bytes()
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from statistics import median
 
-from qpas.console import print_table
+from qpas.console import print_table, say
 from qpas.experiments.runs import StoredRun
 from qpas.problem.catalogue import CAVEAT, provenances
 
@@ -34,6 +34,16 @@ def print_results(groups: Mapping[tuple[str, str], list[StoredRun]]) -> None:
     print("\n'best' is the run with the least R0. T is the time to a run's best layout, in seconds.")
     if not provenances().keys().isdisjoint(instances):
         print(CAVEAT)
+    print()
+
+
+def print_verdicts(runs: list[StoredRun]) -> None:
+    from qpas.analysis.comparisons import verdict_lines  # pandas is slow to import, and one variant needs none
+    from qpas.analysis.frame import frame_of
+    from qpas.analysis.study import study_of
+
+    if lines := verdict_lines(study_of(frame_of(runs))):
+        say(*lines, "")
 
 
 def _fits(runs: list[StoredRun]) -> str:

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from qpas.console import counted, tell
+from qpas.console import counted, say, tell
 from qpas.errors import InputError, quote
 from qpas.experiments.entry import KEY_TAG, PENDING, log_pending
 from qpas.experiments.job import run_name, variant_name
@@ -22,7 +22,7 @@ from qpas.experiments.progress import progress
 from qpas.experiments.request import Request
 from qpas.experiments.runs import StoredRun, mark_killed, read_runs, tag_runs
 from qpas.experiments.store import DEFAULT_URI, Store
-from qpas.experiments.summary import print_results
+from qpas.experiments.summary import print_results, print_verdicts
 from qpas.experiments.worker import Outcome, Worker
 
 FAILED, INTERRUPTED = 1, 130
@@ -36,6 +36,8 @@ def conduct(request: Request, context: Any, config: Any, in_worker: Callable[...
     """Run the request's jobs through the configured launcher, and return the exit status."""
     planner = Planner(context.config_loader)
     jobs = planner.plan(request)
+    for reading in list(planner.readings)[:LONGEST_LIST]:
+        tell(reading)
     assert planner.tracking is not None
     sweep = Sweep(request, jobs, Store.at(planner.tracking[0]), planner.tracking[1])
     if is_cluster(config) and sweep.store.file:
@@ -136,7 +138,11 @@ class Sweep:
                 groups[job.params["instance"], self._variant(job)].append(finished[job.key])
         print_results(groups)
         where = "" if self.store.uri == DEFAULT_URI else f" --tracking-uri {shlex.quote(str(self.store))}"
-        print(f"\nTo browse the runs: qpas ui{where}")
+        if len({variant for _, variant in groups}) > 1:
+            print_verdicts(list(finished.values()))
+            named = "" if self.experiment == "qpas" else f" --tracking-experiment {shlex.quote(self.experiment)}"
+            say(f"For the full report: qpas report --sweep {self.id}{where}{named}")
+        say(f"To browse the runs: qpas ui{where}")
 
     def _variant(self, job: Planned) -> str:
         return variant_name(job.params, job.overrides, self.unnamed)

@@ -16,9 +16,14 @@ def console(stderr: bool = False, width: int | None = None) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
 
 
-def tell(message: str) -> None:
+def say(*lines: str) -> None:
+    """Print a result."""
+    print("\n".join(map(printable, lines)), flush=True)
+
+
+def tell(*lines: str) -> None:
     """Say something about the work, as opposed to its result."""
-    print("\n".join(map(printable, message.splitlines())), file=sys.stderr, flush=True)
+    print("\n".join(map(printable, lines)), file=sys.stderr, flush=True)
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterable[int] = ()) -> None:

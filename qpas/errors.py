@@ -12,6 +12,14 @@ class InputError(ValueError):
     """Something that the user gave is wrong. The message names the cause."""
 
 
+class NoRuns(InputError):
+    """There is nothing to analyse yet."""
+
+    def __init__(self, fact: str, command: str = "qpas run -m jump=actionspace,random") -> None:
+        super().__init__(f"{fact}; run this first: {command}")
+        self.fact = fact
+
+
 class IllegalLayout(Exception):
     """A solver gave a layout that breaks a rule."""
 

@@ -1,6 +1,7 @@
 """What many tests need: random layouts, the real command, real servers."""
 
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -8,10 +9,12 @@ import sys
 import time
 import urllib.request
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import numpy as np
 from hypothesis import strategies as st
 
+import qpas
 from qpas.experiments.runs import read_runs
 from qpas.experiments.store import Store
 
@@ -41,7 +44,7 @@ def command(*arguments, cwd, status=0, env=None, **options):
 
 def stored(folder, status=None):
     file = folder / "mlflow.db"
-    runs = read_runs(Store.at(f"sqlite:///{file}"), "qpas") if file.exists() else []
+    runs = read_runs(Store.at(f"sqlite:///{file}".replace("%", "%25")), "qpas") if file.exists() else []
     return [run for run in runs if status in (None, run.status)]
 
 
@@ -74,3 +77,46 @@ def answers(url):
     with suppress(OSError), urllib.request.urlopen(f"{url}/health", timeout=2):
         return True
     return False
+
+
+GATED = ["run", "-m", "--config-dir", ".", "solver=gated", "instance=set2-n15", "evaluations=20000", "seed=range(6)"]
+GATED += ["hydra.launcher.n_jobs=2"]
+GATED_SOLVER = """
+import pathlib, time
+from qpas.solvers import paper
+
+def solve(instance, budget, rng, report):
+    seed = rng.bit_generator.seed_seq.entropy
+    while seed >= 2 and pathlib.Path("closed").exists():
+        pathlib.Path(f"waiting-{seed}").touch()
+        time.sleep(0.05)
+    with open("solved", "a") as log:
+        print(seed, file=log)
+    paper.solve(instance, budget, rng, report)
+"""
+
+
+def gate(folder):
+    """Set up the GATED sweep. From its third run on it waits until the file that this returns is deleted."""
+    (folder / "solver").mkdir()
+    (folder / "solver/gated.yaml").write_text("_target_: gated.solve")
+    (folder / "gated.py").write_text(GATED_SOLVER)
+    (folder / "closed").touch()
+    return folder / "closed"
+
+
+def assert_unbroken(runs):
+    """One finished run for each seed of the GATED sweep, with the result that it has when nothing goes wrong."""
+    assert {run.status for run in runs} <= {"FINISHED", "KILLED"}
+    found = sorted((int(run.params["seed"]), run.metrics["R0"]) for run in runs if run.status == "FINISHED")
+    radii = range(1, 16)
+    assert found == [(seed, qpas.solve(radii, solver="qpas", evaluations=20000, seed=seed).radius) for seed in range(6)]
+
+
+def manual_page():
+    return (Path(__file__).parents[1] / "docs/plugins.md").read_text()
+
+
+def manual_files():
+    """The files that the plug-in page tells its reader to save."""
+    return dict(re.findall(r"as `(\S+)`:\n\n```\w+\n(.*?)```", manual_page(), re.DOTALL))

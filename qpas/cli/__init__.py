@@ -6,15 +6,15 @@ import sys
 import typer
 
 from qpas import __version__
-from qpas.cli import instances, run, ui
+from qpas.cli import instances, report, run, solve, tables, ui, verify
 from qpas.errors import Declined, InputError, printable
 
 BAD_INPUT = 2
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True}, add_help_option=False)(run.run)
-app.command()(ui.ui)
-app.command()(instances.instances)
+for command in ui.ui, tables.tables, report.report, solve.solve, verify.verify, instances.instances:
+    app.command()(command)
 
 
 @app.callback(invoke_without_command=True)

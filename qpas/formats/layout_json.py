@@ -2,15 +2,14 @@
 
 import json
 
+from qpas.formats.json_table import LAYOUT_FORMAT
 from qpas.problem.layout import Layout
-
-FORMAT = 1
 
 
 def to_json(layout: Layout) -> str:
     instance = layout.instance
     head = {
-        "format": FORMAT,
+        "format": LAYOUT_FORMAT,
         "R0": layout.radius,
         "J": layout.imbalance,
         "balance": instance.balance,

@@ -21,13 +21,19 @@ class Disc(NamedTuple):
     y: float
     radius: float
     colour: str
-    lines: tuple[str, ...]  # written on the disc; none if it is too small to read
-    text_height: float
     title: str
+
+
+class Text(NamedTuple):
+    x: float  # of its middle
+    baseline: float
+    height: float
+    text: str
 
 
 class Scene(NamedTuple):
     discs: list[Disc]
+    lettering: list[Text]
     centroid: tuple[float, float]
     outline: float  # the width of the discs' edges
     caption: str
@@ -41,13 +47,14 @@ def scene_of(layout: Layout) -> Scene:
     shades = (masses - lightest) / (heaviest - lightest) if heaviest > lightest else np.full(len(masses), 0.4)
     colours = np.rint(np.array(LIGHT) + shades[:, None] * np.subtract(HEAVY, LIGHT)).astype(int).tolist()
     centers, radii = layout.centers / radius, instance.radii / radius
-    discs = []
+    discs, lettering = [], []
     for label, size, mass, (x, y), colour in zip(
         instance.labels, radii.tolist(), masses.tolist(), centers.tolist(), colours, strict=True
     ):
         text = printable(label)
         title = f"{text}: radius {size * radius:.6g}, mass {mass:.6g}"
-        discs.append(Disc(x, y, size, "#{:02x}{:02x}{:02x}".format(*colour), *_lettering(text, mass, size), title))
+        discs.append(Disc(x, y, size, "#{:02x}{:02x}{:02x}".format(*colour), title))
+        lettering += _lettering(text, mass, x, y, size)
     x, y = (masses @ centers / masses.sum()).tolist() if heaviest else (0.0, 0.0)
     shading = (
         f"darker is heavier, {lightest:.4g} to {heaviest:.4g}" if heaviest > lightest else f"each mass {heaviest:.4g}"
@@ -55,14 +62,18 @@ def scene_of(layout: Layout) -> Scene:
     caption = (
         f"n = {len(instance):,}    R0 = {radius:.10g}    J = {layout.imbalance:.2g}    density {layout.density:.4f}"
     )
-    return Scene(discs, (x, y), min(0.004, 0.04 / math.sqrt(len(discs))), caption, f"red cross: centroid;  {shading}")
+    return Scene(
+        discs, lettering, (x, y), min(0.004, 0.04 / math.sqrt(len(discs))), caption, f"red cross: centroid;  {shading}"
+    )
 
 
-def _lettering(label: str, mass: float, radius: float) -> tuple[tuple[str, ...], float]:
+def _lettering(label: str, mass: float, x: float, y: float, radius: float) -> list[Text]:
+    """The label and mass, or the label alone, or nothing: whichever can still be read on this disc."""
     if len(label) > LONGEST_LABEL:
         label = label[: LONGEST_LABEL - 1] + "…"
     for lines, least in ((label, f"m {mass:.4g}"), FULL_CAPTION), ((label,), SMALLEST_TEXT):
         diagonal = math.hypot(GLYPH_WIDTH * max(map(len, lines)), 1.2 * len(lines))
         if (height := min(1.6 * radius / diagonal, LARGEST_TEXT)) >= least:
-            return lines, height
-    return (), 0.0
+            first = y - height * (0.35 - 0.6 * (len(lines) - 1))
+            return [Text(x, first - 1.2 * height * k, height * 0.8**k, line) for k, line in enumerate(lines)]
+    return []

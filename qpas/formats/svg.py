@@ -12,13 +12,11 @@ def to_svg(layout: Layout) -> str:
     scene = scene_of(layout)
     circles, texts = [], []
     for disc in scene.discs:
-        x, y, height = SCALE * disc.x, -SCALE * disc.y, SCALE * disc.text_height
-        shape = f'cx="{x:.3f}" cy="{y:.3f}" r="{SCALE * disc.radius:.6g}" fill="{disc.colour}"'
-        circles.append(f"<circle {shape}><title>{escape(disc.title)}</title></circle>")
-        for k, line in enumerate(disc.lines):
-            baseline = y + height * (0.35 + 1.2 * (k - (len(disc.lines) - 1) / 2))
-            size = height * (0.8 if k else 1)
-            texts.append(f'<text x="{x:.1f}" y="{baseline:.1f}" font-size="{size:.1f}">{escape(line)}</text>')
+        shape = f'cx="{SCALE * disc.x:.3f}" cy="{-SCALE * disc.y:.3f}" r="{SCALE * disc.radius:.6g}"'
+        circles.append(f'<circle {shape} fill="{disc.colour}"><title>{escape(disc.title)}</title></circle>')
+    for x, baseline, height, text in scene.lettering:
+        place = f'x="{SCALE * x:.1f}" y="{-SCALE * baseline:.1f}" font-size="{SCALE * height:.1f}"'
+        texts.append(f"<text {place}>{escape(text)}</text>")
     x, y = SCALE * scene.centroid[0], -SCALE * scene.centroid[1]
     return "\n".join(
         [

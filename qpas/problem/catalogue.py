@@ -42,6 +42,10 @@ def records() -> dict[str, Record]:
     return {row["instance"]: Record(float(row["R0"]), row["source"]) for row in _table("records")}
 
 
+def is_built_in(name: str) -> bool:
+    return name in provenances() or bool(FAMILY.fullmatch(name))
+
+
 def built_in(name: str) -> Instance | None:
     """The instance of that name, or None if there is none."""
     if match := FAMILY.fullmatch(name):

@@ -21,6 +21,13 @@ BUILT_IN = {"qpas": "qpas.solvers.paper", "fast": "qpas.solvers.fast", "slsqp": 
 OPTIMAL = 2e-10  # this close to the lower bound, nothing is left to find
 
 
+def check_signature(function: Callable[..., Any], what: str, /, *arguments: str, **options: Any) -> None:
+    try:
+        inspect.signature(function).bind(*arguments, **options)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} must take ({', '.join(arguments)}) and the keys of its YAML file: {error}") from None
+
+
 @dataclass(frozen=True)
 class Solver:
     """A solver function with its options, which are checked at once."""
@@ -42,10 +49,7 @@ class Solver:
                     raise InputError(f"unknown option '{option}' for solver {self.name}; {choices}")
             module.Settings(**self.options)
             return
-        try:
-            inspect.signature(self.function).bind("instance", "budget", "rng", "report", **self.options)
-        except TypeError as error:
-            raise InputError(f"solver {self.name} must take (instance, budget, rng, report, …): {error}") from None
+        check_signature(self.function, f"solver {self.name}", "instance", "budget", "rng", "report", **self.options)
 
     @property
     def _module(self) -> Any:

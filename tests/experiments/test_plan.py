@@ -24,6 +24,25 @@ def test_equal_settings_run_once():
     assert len(plan("seed=0 evaluations=1e3,1000 seconds=1,2")) == 1
 
 
+def test_a_key_that_a_solver_does_not_use_is_not_logged_and_makes_no_runs():
+    jobs = plan("solver=qpas,fast jump=actionspace,random solver.walk=false seed=0")
+    assert [(job.params.get("jump"), job.params.get("solver.walk")) for job in jobs] == [
+        ("actionspace", None),
+        ("random", None),
+        (None, "false"),
+    ]
+
+
+def test_a_file_counts_by_its_content_and_its_doubts_have_keys(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in {"a": "r\n1.25\n2", "b": "r\n1,250\n2", "c": "r\n1.5\n2"}.items():
+        (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match=r"read\.decimal=comma"):
+        plan("instance=b")
+    assert [job.params["instance"] for job in plan("instance=a,c seed=0")] == ["a", "c"]
+    assert plan("instance=b read.decimal=comma")[0].key == plan("instance=a")[0].key
+
+
 def test_a_preset_is_a_list_of_variants_and_a_key_beside_it_replaces_that_key():
     assert len(plan("experiment=ablation instance=set1-n7")) == 9 * 15
     jobs = plan("experiment=ablation instance=set1-n7 seed=0 step=bb")

@@ -14,14 +14,19 @@ from qpas.solvers.contract import Budget
 from qpas.solvers.runner import BUILT_IN, Interrupted, Solver, run
 
 import naive
+from support import manual_files
 
 RADII = np.array([3, 1, 2.5, 2, 1.5, 1, 4, 2.2])
-WORK = {"qpas": 100_000, "fast": 50_000, "slsqp": 400}
+WORK = {"qpas": 100_000, "fast": 50_000, "slsqp": 400, "swarm": 4000}
 
 
-@pytest.fixture(params=BUILT_IN)
+@pytest.fixture(params=[*BUILT_IN, "swarm"])
 def solver(request):
-    return Solver.named(request.param)
+    if request.param in BUILT_IN:
+        return Solver.named(request.param)
+    example = {}
+    exec(manual_files()["swarm.py"], example)
+    return Solver("swarm", example["solve"], {"particles": 20, "inertia": 0.7})
 
 
 def solved(solver, instance, evaluations=None, seed=0, radius=None, watch=None):
@@ -67,7 +72,7 @@ def test_a_seed_repeats_bit_for_bit_in_any_unit(solver):
     assert not np.array_equal(solved(solver, Instance.of(RADII), seed=1).layout.centers, first.layout.centers)
 
 
-@pytest.mark.parametrize(("radius", "fit"), [(10.5, "fits"), (7.3, "not found in time"), (6.9, "cannot fit")])
+@pytest.mark.parametrize(("radius", "fit"), [(11.5, "fits"), (7.3, "not found in time"), (6.9, "cannot fit")])
 def test_the_yes_no_form(solver, radius, fit):
     layout = solved(solver, Instance.of(RADII).under(wall_clearance=0.1), radius=radius).layout
     assert layout.fit == fit

@@ -14,6 +14,7 @@ from qpas.solvers.contract import Report
 from qpas.solvers.paper import counters
 from qpas.solvers.paper.descent import make_table
 from qpas.solvers.paper.jumps import make_brood
+from qpas.solvers.paper.own_jump import call_jump
 from qpas.solvers.paper.search import make_trial, scatter, search
 from qpas.solvers.paper.settings import Settings
 from qpas.solvers.threads import Shift
@@ -70,6 +71,8 @@ class Bisection:
         while not search(self.table, self.rules, self.brood, trial, shift.done + work):
             if shift.used >= deadline:
                 return False
+            if callable(self.settings.jump):
+                call_jump(self.settings.jump, self.instance, self.unit, trial, self.brood, self.rng)
         self.trials["trials_succeeded"] += 1
         found = self.brood.parent[:, :n].T * self.unit
         centers = legalise(self.instance, found)

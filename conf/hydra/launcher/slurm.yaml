@@ -1,0 +1,8 @@
+# One Slurm array task for each run: `qpas run -m hydra/launcher=slurm ...`. See docs/cluster.md.
+defaults:
+  - submitit_slurm
+
+cpus_per_task: 1
+mem_gb: 2
+timeout_min: 15  # the budget, plus a minute for start-up and another for compiling on a new kind of CPU
+array_parallelism: 256

@@ -1,0 +1,147 @@
+"""`qpas solve`."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+from qpas.cli.options import Decimal, Encoding
+from qpas.errors import InputError
+
+if TYPE_CHECKING:
+    from qpas.problem.layout import Layout
+
+DOES_NOT_FIT, INTERRUPTED = 1, 130
+QUIET_SECONDS = 2  # between lines of progress, away from a terminal
+
+
+def solve(
+    discs: Annotated[
+        str, typer.Argument(help="A parts list (CSV, text, xlsx, JSON), - for standard input, or a built-in instance.")
+    ],
+    out: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="Write .json, .csv, .svg, .png, .pdf, .dxf or .pac; repeatable.")
+    ] = None,
+    seconds: Annotated[float, Option(metavar="S", help="How long to search.")] = 10,
+    seed: Annotated[int, Option(metavar="N")] = 0,
+    solver: Annotated[str, Option(metavar="NAME", help="fast, qpas or slsqp.")] = "fast",
+    jobs: Annotated[int | None, Option(metavar="N", help="Cores to search on. [default: all]")] = None,
+    balance: Annotated[bool, Option(help="Keep the centre of mass on the centre.")] = True,
+    clearance: Annotated[float, Option(metavar="GAP", help="The gap between discs.")] = 0,
+    wall_clearance: Annotated[float, Option(metavar="GAP", help="The gap at the wall.")] = 0,
+    radius: Annotated[float | None, Option(metavar="R", help="Ask whether the discs fit this radius.")] = None,
+    json: Annotated[bool, Option("--json", help="Print the layout alone on standard output.")] = False,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    column: Annotated[
+        list[str] | None,
+        Option(
+            metavar="ROLE[=HEADING]", help="The column for radius, diameter, area, mass, label or quantity; repeatable."
+        ),
+    ] = None,
+    missing_mass: Annotated[str | None, Option(metavar="MASS|r2", help="The mass for rows that have none.")] = None,
+) -> None:
+    """Pack one file of discs, without tracking."""
+    from qpas.api import solver_on_cores
+    from qpas.console import say, tell
+    from qpas.formats.discs import load_discs
+    from qpas.formats.layout_json import to_json
+    from qpas.formats.options import ReadOptions
+    from qpas.formats.writers import check_target, load_writers
+    from qpas.solvers.contract import Budget
+    from qpas.solvers.runner import Interrupted, run
+
+    targets, budget = out or [], Budget(seconds, radius=radius)
+    for target in targets:
+        check_target(target, discs)
+    reading = load_discs(discs, ReadOptions(decimal, encoding, sheet, tuple(column or ()), missing_mass))
+    instance = reading.instance.under(balance, clearance, wall_clearance)
+    chosen = solver_on_cores(solver, jobs if jobs is not None else _cores() if solver == "fast" else 1)
+    tell(reading.how)
+    loader = threading.Thread(target=load_writers, args=(targets,), daemon=True)
+    chosen.warm_up()
+    loader.start()
+    status = 0
+    try:
+        with _progress() as watch:
+            layout = run(chosen, instance, budget, seed, watch).layout
+    except Interrupted as interruption:
+        layout, status = interruption.result.layout, INTERRUPTED
+        tell("Interrupted: this is the best layout so far.")
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the search is over, and its result must not be lost
+    loader.join()
+    if layout.fit != "cannot fit":
+        (tell if json else say)(*_summary(layout, reading.unit))
+    if radius is not None:
+        (tell if json else say)(_answer(layout, radius))
+    if layout.fit != "cannot fit":  # there was no search, so no layout worth replacing a file for
+        if json:
+            print(to_json(layout), end="")
+        _write_all(layout, targets, reading.unit)
+    raise typer.Exit(status or DOES_NOT_FIT * (layout.fit not in (None, "fits")))
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[float], None]]:
+    from qpas.console import console, tell
+
+    terminal, due = console(stderr=True), time.monotonic()
+
+    def line(radius: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + QUIET_SECONDS
+            tell(f"best R0 so far: {radius:.10g}")
+
+    if terminal.is_terminal:
+        with terminal.status("searching", refresh_per_second=5) as status:
+            yield lambda radius: status.update(f"best R0 so far: {radius:.10g} (Ctrl-C keeps it)")
+    else:
+        yield line
+
+
+def _summary(layout: "Layout", unit: str) -> list[str]:
+    unit, bound = f" {unit}".rstrip(), layout.lower_bound
+    return [
+        f"R0           {layout.radius!r}{unit}",
+        f"diameter     {2 * layout.radius!r}{unit}",
+        f"J            {layout.imbalance:.3g}",
+        f"density      {layout.density:.4f}",
+        f"lower bound  {bound:.12g}{unit} (no layout is smaller; this one is {layout.radius / bound - 1:.2%} above)",
+    ]
+
+
+def _answer(layout: "Layout", radius: float) -> str:
+    if layout.fit == "fits":
+        return f"The discs fit a radius of {radius!r}."
+    if layout.fit == "cannot fit":
+        return f"The discs cannot fit a radius of {radius!r}: no layout is smaller than {layout.lower_bound:.12g}."
+    return f"A layout of radius {radius!r} was not found in time. That proves nothing; more --seconds may find one."
+
+
+def _write_all(layout: "Layout", targets: list[Path], unit: str) -> None:
+    """One target that fails does not cost the others."""
+    from qpas.console import tell
+    from qpas.formats.writers import write_layout
+
+    failures = []
+    for target in targets:
+        try:
+            write_layout(layout, target, unit)
+            tell(f"Wrote {target}")
+        except InputError as error:
+            failures.append(str(error))
+    if failures:
+        raise InputError("; ".join(failures))

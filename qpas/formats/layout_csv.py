@@ -1,0 +1,45 @@
+"""A layout as CSV, one row a disc, that is safe to open in a spreadsheet."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+
+from qpas.errors import printable
+from qpas.problem.layout import Layout
+
+# A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe comes first.
+FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
+NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?")
+
+
+def to_csv(layout: Layout) -> str:
+    """R0 is repeated on every row, and so is any rule that is not the usual one."""
+    instance = layout.instance
+    facts = {"R0": repr(layout.radius)} | ({} if instance.balance else {"balance": "false"})
+    facts |= {key: repr(gap) for key in ("clearance", "wall_clearance") if (gap := getattr(instance, key))}
+    rows = ([*row, *facts.values()] for row in layout_rows(layout))
+    return csv_text([["label", "radius", "mass", "x", "y", *facts], *rows])
+
+
+def layout_rows(layout: Layout) -> list[list[str]]:
+    """Label, radius, mass, x and y, with every digit."""
+    instance = layout.instance
+    numbers = zip(instance.radii.tolist(), instance.masses.tolist(), *layout.centers.T.tolist(), strict=True)
+    return [[label, *map(repr, row)] for label, row in zip(instance.labels, numbers, strict=True)]
+
+
+def csv_text(rows: Iterable[Iterable[str]]) -> str:
+    """With a byte-order mark if it is not plain ASCII, since Excel would otherwise garble it."""
+    file = io.StringIO()
+    csv.writer(file, lineterminator="\n").writerows(map(_guarded, row) for row in rows)
+    return "\ufeff" * (not file.getvalue().isascii()) + file.getvalue()
+
+
+def _guarded(cell: str) -> str:
+    cell = printable(cell)
+    return f"'{cell}" if FORMULA.match(cell) and not NUMBER.fullmatch(cell) else cell
+
+
+def unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell

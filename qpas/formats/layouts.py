@@ -1,0 +1,65 @@
+"""Reading a layout as its file states it, legal or not: our JSON and CSV, and `.pac`."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from qpas.errors import IllegalLayout, InputError, quote
+from qpas.formats.columns import size_names
+from qpas.formats.discs import PartsList
+from qpas.formats.numbers import NumberReader
+from qpas.formats.options import ReadOptions
+from qpas.formats.rows import Table
+from qpas.formats.table import table_of
+from qpas.problem.layout import Layout
+from qpas.problem.verify import in_range, needed_radius
+
+NOT_FINITE = "a number is NaN, infinite or beyond 1e100"
+
+
+def read_layout(content: bytes, name: str, options: ReadOptions | None = None) -> Layout:
+    """Balance is off if the file says so or has no masses. Without an R0, the radius is the one that it needs.
+
+    Raises:
+        IllegalLayout: it holds a number that is not finite.
+    """
+    options = options or ReadOptions()
+    sizes = size_names(options)
+    table = table_of(content, name, options, lambda names: not sizes.isdisjoint(names))
+    if not {"x", "y"} <= set(table.names):
+        raise InputError(f"{quote(name)} is not a layout: it needs a radius, an x and a y for each disc")
+    parts = PartsList(table, options)
+    parts.places.pop("quantity", None)
+    placed = [table.names.index(axis) for axis in "xy"]
+    stated = {key: table.names.index(key) for key in ("r0", "clearance", "wall clearance") if key in table.names}
+    own = [place for role, place in parts.places.items() if role != "label"]
+    parts.numbers = numbers = NumberReader(table, [*placed, *stated.values(), *own], options)
+    for row in parts.rows:
+        if not all(math.isfinite(numbers.read(row, place)) for place in (*placed, *own) if row.cell(place) != ""):
+            raise IllegalLayout(f"{table.place} {row.line}: {NOT_FINITE}")
+    instance = parts.instance()
+    centers = np.array([[numbers.read(row, place) for place in placed] for row in parts.rows])
+    facts = {key.lower().replace("_", " "): value for key, value in table.facts.items()}
+    facts |= {
+        key: _stated(table, key, {repr(numbers.read(row, place)) for row in parts.rows if row.cell(place) != ""})
+        for key, place in stated.items()
+    }
+    if "balance" in table.names:
+        facts["balance"] = any(row.text(table.names.index("balance")).lower() != "false" for row in parts.rows)
+    instance = instance.under(facts.get("balance", True), facts.get("clearance") or 0, facts.get("wall clearance") or 0)
+    radius: Any = facts.get("r0")
+    if radius is not None and type(radius) not in (int, float):
+        raise InputError(f"{quote(name)}: R0 must be a number, not {quote(radius)}")
+    if not in_range(centers) or not abs(radius or 0) < 1e100:
+        raise IllegalLayout(NOT_FINITE)
+    instance = replace(instance, balance=instance.balance and parts.has_masses)
+    return Layout(instance, centers, needed_radius(instance, centers) if radius is None else float(radius))
+
+
+def _stated(table: Table, key: str, values: set[str]) -> float | None:
+    """What a column that repeats one fact on every row says."""
+    if len(values) > 1:
+        raise InputError(f"{quote(table.name)} gives more than one {key}: {' and '.join(sorted(values)[:2])}")
+    return float(values.pop()) if values else None

@@ -1,0 +1,70 @@
+"""Drawing with Matplotlib, where a user's text stays text."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import matplotlib
+from matplotlib.collections import EllipseCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+
+from qpas.formats.scene import INK, MARK, scene_of
+from qpas.problem.layout import Layout
+
+INCHES, EDGE, FOOT = 7.0, 1.04, 0.2  # the picture's width; its half-width and caption, in container radii
+POINTS = 72 * INCHES / (2 * EDGE)  # to the container's radius
+DOTS_PER_INCH = 200
+
+
+@contextmanager
+def plain_text() -> Iterator[None]:
+    """Build and render figures in this block: no maths mode, no TeX, and no complaint about a missing glyph."""
+    settings = {
+        "text.parse_math": False,
+        "text.usetex": False,
+        "axes.formatter.use_mathtext": False,
+        "svg.hashsalt": "qpas",
+    }
+    with matplotlib.rc_context(settings), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def rendered(figure: Figure, kind: str) -> bytes:
+    content = io.BytesIO()
+    figure.savefig(content, format=kind, dpi=DOTS_PER_INCH)
+    return content.getvalue()
+
+
+def figure_of(layout: Layout, title: str = "") -> Figure:
+    scene = scene_of(layout)
+    top = EDGE + 0.08 * bool(title)
+    figure = Figure(figsize=(INCHES, INCHES * (top + EDGE + FOOT) / (2 * EDGE)))
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(-EDGE, EDGE), ylim=(-EDGE - FOOT, top))
+    axes.set_axis_off()
+    sizes = [2 * disc.radius for disc in scene.discs]
+    discs = EllipseCollection(
+        sizes,
+        sizes,
+        0,
+        units="x",
+        offsets=[(disc.x, disc.y) for disc in scene.discs],
+        offset_transform=axes.transData,
+        facecolors=[disc.colour for disc in scene.discs],
+        edgecolors=INK,
+        linewidths=POINTS * scene.outline,
+    )
+    axes.add_collection(discs, autolim=False)
+    axes.add_patch(Circle((0, 0), 1, fill=False, edgecolor=INK, linewidth=1.2))
+    texts = [(0.0, -1.1, 0.044, scene.caption), (0.0, -1.17, 0.038, scene.key), (0.0, 1.05, 0.048, title)]
+    for x, y, height, text in [*scene.lettering, *texts]:
+        axes.text(x, y, text, fontsize=POINTS * height, color=INK, ha="center", va="baseline")
+    axes.plot(*scene.centroid, "+", color=MARK, markersize=10, markeredgewidth=1.5, zorder=4)
+    return figure
+
+
+def to_picture(layout: Layout, kind: str) -> bytes:
+    with plain_text():
+        return rendered(figure_of(layout), kind)

@@ -1,0 +1,103 @@
+"""A real MLflow server on a real PostgreSQL, and submitit's local executor."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from qpas.experiments.runs import read_runs
+from qpas.experiments.store import Store
+
+from support import GATED, QPAS, answers, assert_unbroken, background, command, free_port, gate, stored, wait_for
+
+PASSWORD = "s3cret-word"
+
+
+@pytest.fixture(scope="module")
+def database():
+    initdb = next(Path("/usr/lib/postgresql").glob("*/bin/initdb"), shutil.which("initdb"))
+    if not initdb:
+        pytest.skip("PostgreSQL is not installed")
+    port, user = free_port(), "nobody" if os.geteuid() == 0 else None  # it refuses to run as root
+    with tempfile.TemporaryDirectory() as folder:
+        if user:
+            shutil.chown(folder, user)
+        subprocess.run(
+            [initdb, "-D", "data", "-U", "mlflow", "-A", "trust", "--no-sync"], cwd=folder, user=user, check=True
+        )
+        server = [Path(initdb).with_name("postgres"), "-D", "data", "-h", "127.0.0.1", "-p", port, "-k", "", "-F"]
+        with background(server, folder, user=user, stderr=subprocess.PIPE) as process:
+            next(line for line in process.stderr if "ready to accept" in line)
+            yield f"postgresql://mlflow@127.0.0.1:{port}/postgres"
+            process.send_signal(3)  # an immediate shutdown, which also ends its sessions
+            process.wait(30)
+
+
+@contextmanager
+def server(database, folder, port):
+    arguments = [sys.executable, "-m", "mlflow", "server", "--host", "127.0.0.1", "--port", port, "--workers", 1]
+    arguments += ["--backend-store-uri", database, "--artifacts-destination", folder / "artifacts"]
+    quiet = {"stdout": subprocess.DEVNULL}
+    with background(
+        arguments, folder, env=os.environ | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}, **quiet
+    ) as process:
+        wait_for(lambda: answers(f"http://127.0.0.1:{port}") or process.poll() is not None)
+        assert process.poll() is None, "the server did not start"
+        yield
+
+
+def test_results_outlive_a_server_and_the_same_sweep_runs_through_submitit(database, tmp_path):
+    port, closed = free_port(), gate(tmp_path)
+    uri = f"http://me:{PASSWORD}@127.0.0.1:{port}"
+    sweep, store = [*GATED, f"tracking.uri={uri}"], Store.at(uri)
+    first = server(database, tmp_path, port)
+    first.__enter__()
+    with background([*QPAS, *sweep], tmp_path, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
+        try:
+            wait_for(lambda: len(list(tmp_path.glob("waiting-*"))) == 2)
+        finally:
+            first.__exit__(None, None, None)
+        closed.unlink()
+        output = process.communicate(timeout=200)[0]
+    assert process.returncode == 1
+    assert "4 results could not be logged" in output
+    assert_no_password(tmp_path, output)
+
+    with server(database, tmp_path, port):
+        done = command(*sweep, cwd=tmp_path)
+        assert "Logged 4 results" in done.stderr
+        assert "6 reused" in done.stderr
+        assert sorted((tmp_path / "solved").read_text().split()) == list("012345")
+        assert_unbroken(read_runs(store, "qpas"))
+
+        on_cluster = [word for word in sweep if "n_jobs" not in word] + ["hydra/launcher=submitit_local", "seed=5,6,7"]
+        done = command(*on_cluster, cwd=tmp_path)
+        assert "1 reused, 2 to do" in done.stderr
+        assert "SQLite" not in done.stderr
+        runs = read_runs(store, "qpas")
+        assert [run.status for run in runs] == ["FINISHED"] * 8
+        command("report", "--tracking-uri", uri, "--sweep", "latest", cwd=tmp_path)
+        assert "cannot be read" not in (tmp_path / "outputs/report.html").read_text()
+        assert_no_password(tmp_path, done.stdout + done.stderr + repr(runs))
+
+
+def assert_no_password(folder, output):
+    assert PASSWORD not in output
+    assert not [path for path in folder.rglob("*") if path.is_file() and PASSWORD.encode() in path.read_bytes()]
+
+
+def test_cluster_jobs_on_sqlite_get_a_warning(tmp_path):
+    done = command("run", "-m", "hydra/launcher=submitit_local", "seed=0", "evaluations=9", cwd=tmp_path)
+    assert "would share one SQLite file" in done.stderr
+    assert len(stored(tmp_path, "FINISHED")) == 1
+
+
+def test_the_slurm_preset_composes(tmp_path):
+    shown = command("run", "hydra/launcher=slurm", "--cfg", "hydra", "-p", "hydra.launcher", cwd=tmp_path).stdout
+    assert "SlurmLauncher" in shown
+    assert "cpus_per_task: 1" in shown
