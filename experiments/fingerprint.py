@@ -15,7 +15,7 @@ from types import ModuleType
 import qpas
 
 # Part of every solver's imports, but nothing in them steers a search.
-BYSTANDERS = {"qpas", "qpas.errors", "qpas.files"}
+BYSTANDERS = {"qpas", "qpas.errors", "qpas.files", "qpas.startup"}
 
 
 @cache

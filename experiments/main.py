@@ -1,7 +1,6 @@
 """The program behind `python run.py` and `qpas run`."""
 
 import argparse
-import gc
 import operator
 import os
 import sys
@@ -71,5 +70,4 @@ def _run_hydra(arguments: list[str], request: Request, in_worker: Callable[..., 
         hydra.main(config_path="pkg://qpas.conf", config_name="config", version_base="1.3")(task)()
     except (HydraException, OmegaConfBaseException) as error:
         raise InputError(first_line(error)) from None
-    gc.freeze()  # spares the exit half a second of sweeping up
     return status

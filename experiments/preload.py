@@ -5,6 +5,8 @@ from importlib import import_module
 
 from sqlalchemy.orm import configure_mappers
 
+from qpas.startup import fewer_collections
+
 SLOW = (
     "qpas.experiments.worker",
     "hydra_plugins.hydra_joblib_launcher._core",
@@ -13,9 +15,8 @@ SLOW = (
     "qpas.kernels.lanes",
 )
 
-gc.set_threshold(100_000)  # importing makes many objects and no garbage
-for module in SLOW:
-    import_module(module)
-configure_mappers()
-import_module("numba.core.registry").cpu_target.target_context.refresh()  # Numba's own lazy imports
+with fewer_collections():
+    for module in SLOW:
+        import_module(module)
+    configure_mappers()
 gc.freeze()

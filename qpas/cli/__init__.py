@@ -1,5 +1,6 @@
 """The `qpas` command. Each command imports what it needs when it runs, so that `--help` answers at once."""
 
+import gc
 import io
 import sys
 
@@ -8,6 +9,7 @@ import typer
 from qpas import __version__
 from qpas.cli import instances, report, run, solve, tables, ui, verify
 from qpas.errors import Declined, InputError, printable
+from qpas.startup import fewer_collections
 
 BAD_INPUT = 2
 
@@ -29,7 +31,10 @@ def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a label must not crash a narrow terminal encoding
     try:
-        app(arguments, prog_name="qpas")
+        with fewer_collections():
+            app(arguments, prog_name="qpas")
     except (InputError, Declined) as error:
         print(f"qpas: {printable(str(error))}", file=sys.stderr)
         sys.exit(BAD_INPUT)
+    finally:
+        gc.freeze()  # spares the exit half a second of sweeping up

@@ -68,7 +68,7 @@ def solve(
     tell(reading.how)
     loader = threading.Thread(target=load_writers, args=(targets,), daemon=True)
     chosen.warm_up()
-    loader.start()
+    loader.start()  # the writers load while the search runs
     status = 0
     try:
         with _progress() as watch:

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -19,6 +20,8 @@ from qpas.problem.instance import MAX_DISCS, Instance, disc_problem
 
 # How far the radii that two size columns give may differ. An area is usually rounded; a diameter has no excuse.
 AGREEMENT = {"radius": 0.0, "diameter": 1e-9, "area": 2e-3}
+TOTAL = re.compile(r"((grand |sub-?)?totals?|sum):?", re.IGNORECASE)
+CELL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # what a spreadsheet shows for a formula that failed
 PLAIN = ReadOptions()
 
 
@@ -56,8 +59,7 @@ class PartsList:
         self.table, self.options = table, options
         self.places = find_columns(table, options)
         self.sizes = [role for role in SIZES if role in self.places]
-        size = self.places[self.sizes[0]]
-        self.rows = [row for row in table.rows if is_numeric(row.cell(size)) or not row.text(0).startswith("#")]
+        self.rows = [row for row in table.rows if not self._is_remark(row)]
         self.numbers = NumberReader(table, [place for role, place in self.places.items() if role != "label"], options)
         self.has_masses = any(self._given(row, "mass") for row in self.rows)
         self._is_our_csv = bool(table.separator) and {"x", "y", "r0"} <= set(table.names)
@@ -86,8 +88,8 @@ class PartsList:
         yield table.how + (", decimal comma" if self.numbers.mark == "," else "")
         if table.titles:
             yield f"{counted(len(table.titles), 'title row')} skipped"
-        if comments := len(table.rows) - len(self.rows):
-            yield f"{counted(comments, 'comment')} skipped"
+        if remarks := [str(row.line) for row in table.rows if self._is_remark(row)]:
+            yield f"skipped as a comment or a total: {table.place} {', '.join(remarks[:8])}{', …' * (len(remarks) > 8)}"
         for role, place in self.places.items():
             yield f"{role} from {quote(header.text(place)) if header else f'column {place + 1}'}"
         if not self.has_masses:
@@ -99,6 +101,13 @@ class PartsList:
         ]
         if ignored := [quote(cell) for cell in others if cell != ""]:
             yield f"ignored {', '.join(ignored[:8])}{', …' * (len(ignored) > 8)}"
+
+    def _is_remark(self, row: Row) -> bool:
+        """A comment, or the sums under a parts list. Every row of a layout is a disc, whatever its label."""
+        first = str(row.filled[0]) if row.filled else ""
+        if TOTAL.fullmatch(first):
+            return "x" not in self.table.names and self.table.place != "item"
+        return first.startswith("#") and not CELL_ERROR.match(first) and not any(map(is_numeric, row.cells))
 
     def _given(self, row: Row, role: str) -> bool:
         return role in self.places and row.cell(self.places[role]) != ""

@@ -6,11 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import matplotlib
+import numpy as np
 from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle
+from matplotlib.patches import Circle, PathPatch
+from matplotlib.path import Path
+from matplotlib.textpath import TextPath
 
-from qpas.formats.scene import INK, MARK, scene_of
+from qpas.formats.scene import INK, MARK, Text, scene_of
 from qpas.problem.layout import Layout
 
 INCHES, EDGE, FOOT = 7.0, 1.04, 0.2  # the picture's width; its half-width and caption, in container radii
@@ -59,10 +62,20 @@ def figure_of(layout: Layout, title: str = "") -> Figure:
     axes.add_collection(discs, autolim=False)
     axes.add_patch(Circle((0, 0), 1, fill=False, edgecolor=INK, linewidth=1.2))
     texts = [(0.0, -1.1, 0.044, scene.caption), (0.0, -1.17, 0.038, scene.key), (0.0, 1.05, 0.048, title)]
-    for x, y, height, text in [*scene.lettering, *texts]:
+    if outlines := [_outline(text) for text in scene.lettering if text.text.strip()]:
+        axes.add_artist(PathPatch(Path.make_compound_path(*outlines), facecolor=INK, linewidth=0))
+    for x, y, height, text in texts:
         axes.text(x, y, text, fontsize=POINTS * height, color=INK, ha="center", va="baseline")
     axes.plot(*scene.centroid, "+", color=MARK, markersize=10, markeredgewidth=1.5, zorder=4)
     return figure
+
+
+def _outline(text: Text) -> Path:
+    """A thousand labels draw several times faster as one shape than as a thousand texts."""
+    glyphs = TextPath((0, 0), text.text, size=1)
+    vertices = np.asarray(glyphs.vertices)
+    middle = (vertices[:, 0].min(initial=0) + vertices[:, 0].max(initial=0)) / 2
+    return Path((vertices - (middle, 0)) * text.height + (text.x, text.baseline), glyphs.codes)
 
 
 def to_picture(layout: Layout, kind: str) -> bytes:

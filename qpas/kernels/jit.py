@@ -17,6 +17,7 @@ import numba
 import numpy as np
 from filelock import FileLock, Timeout
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 from qpas.files import cache_folder
 
@@ -40,11 +41,22 @@ def inlined(function: Function) -> Function:
     return _compiled(function, forceinline=True)
 
 
+class _QuickCache(FunctionCache):
+    """Numba's cache, less its first step: importing all that it could compile, which takes half a second."""
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, target_context)
+
+
 def _compiled(function: Function, **options: bool) -> Function:
     usual = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_folder(Path(inspect.getfile(function)).parent))
     try:
-        return numba.njit(cache=True, **OPTIONS, **options)(function)
+        compiled = numba.njit(**OPTIONS, **options)(function)
+        if not numba.config.DISABLE_JIT:
+            compiled._cache = _QuickCache(function)
+        return compiled
     finally:
         numba.config.CACHE_DIR = usual
 

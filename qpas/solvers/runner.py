@@ -15,6 +15,7 @@ from qpas.problem.instance import Instance
 from qpas.problem.layout import Fit, Layout
 from qpas.problem.verify import faults, needed_radius
 from qpas.solvers.contract import Budget, Report
+from qpas.startup import fewer_collections
 
 # Each of these modules has `solve`, a self-checking dataclass `Settings` of its options, and `warm_up`.
 BUILT_IN = {"qpas": "qpas.solvers.paper", "fast": "qpas.solvers.fast", "slsqp": "qpas.solvers.slsqp"}
@@ -38,7 +39,8 @@ class Solver:
 
     @classmethod
     def named(cls, name: str, **options: Any) -> "Solver":
-        return cls(name, import_module(BUILT_IN[check_choice("solver", name, BUILT_IN)]).solve, options)
+        with fewer_collections():
+            return cls(name, import_module(BUILT_IN[check_choice("solver", name, BUILT_IN)]).solve, options)
 
     def __post_init__(self) -> None:
         if module := self._module:
@@ -59,7 +61,8 @@ class Solver:
     def warm_up(self) -> None:
         """Compile or load the kernels, so that no budget pays for it."""
         if module := self._module:
-            module.warm_up()
+            with fewer_collections():
+                module.warm_up()
 
 
 @dataclass(frozen=True)
