@@ -1,0 +1,16 @@
+"""Keeping start-up short."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def fewer_collections() -> Iterator[None]:
+    """Importing Numba or MLflow makes many objects and no garbage, and looking for it takes a third of the time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
