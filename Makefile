@@ -19,7 +19,7 @@ report: install
 
 test: .venv/dev-installed
 	.ci/system-packages
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist loadfile
 
 install: .venv/installed
 
@@ -29,5 +29,5 @@ install: .venv/installed
 	touch $@
 
 .venv/dev-installed: .venv/installed
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --editable '.[dev,cluster]'
 	touch $@
