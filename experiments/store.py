@@ -7,7 +7,7 @@ import re
 import sqlite3
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -69,11 +69,19 @@ class Store:
         return _client(_sqlite_uri(self.file) if self.file else self.uri)
 
     @contextmanager
-    def locked(self, purpose: str) -> Iterator[None]:
-        """Shut out this machine's other processes that want this store for the same purpose."""
+    def locked(self, purpose: str, keep: bool = False) -> Iterator[None]:
+        """Shut out this machine's other processes that want this store for the same purpose.
+
+        The lock's file is removed unless `keep`, or there would be one for every run. Removing it can let two
+        waiting processes in together, which costs at worst a repeated run.
+        """
         name = hashlib.sha256(f"{self.file.resolve() if self.file else self} {purpose}".encode()).hexdigest()[:24]
-        with FileLock(cache_folder() / "locks" / name):
+        path = cache_folder() / "locks" / name
+        with FileLock(path):
             yield
+        if not keep:
+            with suppress(OSError):
+                path.unlink()
 
     @contextmanager
     def explained(self, action: str) -> Iterator[None]:
@@ -122,7 +130,7 @@ class Store:
     def open_experiment(self, name: str) -> str:
         """Create the store and the experiment unless they exist, and return the experiment's id."""
         # Two processes that open a new database together crash in its migration.
-        with self.explained("write to"), self.locked("create"):
+        with self.explained("write to"), self.locked("create", keep=True):
             location, tags = None, None
             if self.file:
                 if not self.file.exists() or not self.file.stat().st_size:

@@ -1,4 +1,4 @@
-# One change at a time from the paper's defaults, on the instances whose optimum it does not always find.
+# One change at a time from the paper's defaults, on seven instances where variants can differ.
 shared:
   - instance=set1-n7,set1-n40,set2-n15,set2-n17,set2-n50,set3-n91,set3-n162
   - seed=range(15)

@@ -71,7 +71,7 @@ def _lettering(label: str, mass: float, x: float, y: float, radius: float) -> li
     """The label and mass, or the label alone, or nothing: whichever can still be read on this disc."""
     if len(label) > LONGEST_LABEL:
         label = label[: LONGEST_LABEL - 1] + "…"
-    for lines, least in ((label, f"m {mass:.4g}"), FULL_CAPTION), ((label,), SMALLEST_TEXT):
+    for lines, least in ((label, f"m {mass:.5g}"), FULL_CAPTION), ((label,), SMALLEST_TEXT):
         diagonal = math.hypot(GLYPH_WIDTH * max(map(len, lines)), 1.2 * len(lines))
         if (height := min(1.6 * radius / diagonal, LARGEST_TEXT)) >= least:
             first = y - height * (0.35 - 0.6 * (len(lines) - 1))
