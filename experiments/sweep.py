@@ -8,6 +8,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +44,8 @@ def conduct(request: Request, context: Any, config: Any, in_worker: Callable[...
     if is_cluster(config) and sweep.store.file:
         tell("Warning: the cluster's jobs would share one SQLite file, which can corrupt it. Use an MLflow server.")
     sweep.store.probe()
+    if request.multirun:
+        import_module("qpas.analysis.comparisons")  # for the verdicts: now, while the workers are still loading
     # A server is reached through MLflow's client, so for one we import MLflow anyway.
     experiment_id = (in_worker if sweep.store.file else operator.call)(sweep.store.open_experiment, sweep.experiment)
     if todo := sweep.resume():
