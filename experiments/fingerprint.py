@@ -30,10 +30,11 @@ def source_digest(root: str) -> str:
             continue
         sources[name] = file.read_bytes()
         if file.suffix == ".py":
-            imported = (sys.modules.get(other) for other in _imports(sources[name], module.__package__))
+            names = list(_imports(sources[name], module.__package__))
+            imported = map(sys.modules.get, names)
             waiting += [other.__name__ for other in imported if other and _is_kin(module, other)]
             # A sibling imported inside a function is not loaded yet, but is the user's code all the same.
-            for other in _imports(sources[name], module.__package__):
+            for other in names:
                 sibling = file.with_name(f"{other.removeprefix(f'{module.__package__}.')}.py")
                 if other not in sys.modules and not _is_installed(file) and sibling.is_file():
                     sources[other] = sibling.read_bytes()
@@ -61,13 +62,21 @@ def _is_kin(module: ModuleType, other: ModuleType) -> bool:
 
 
 def _imports(source: bytes, package: str | None) -> Iterator[str]:
-    for node in ast.walk(ast.parse(source)):
+    for node in _statements(ast.parse(source)):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             with suppress(ImportError):
                 base = resolve_name("." * node.level + (node.module or ""), package)
                 yield from (base, *(f"{base}.{alias.name}" for alias in node.names))
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Like `ast.walk`, but past the expressions, which are most of the tree and hold no import."""
+    for child in ast.iter_child_nodes(node):
+        if not isinstance(child, ast.expr):
+            yield child
+            yield from _statements(child)
 
 
 @cache

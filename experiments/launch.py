@@ -8,11 +8,13 @@ import subprocess
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
 from hydra.core.plugins import Plugins
 
+from qpas.experiments.loader import SweepLoader
 from qpas.experiments.processes import deaf_to_interrupts, kill_workers
 from qpas.experiments.request import first_line
 from qpas.experiments.worker import Outcome, Worker
@@ -29,6 +31,7 @@ def is_cluster(config: Any) -> bool:
 
 class Launch:
     def __init__(self, context: Any, config: Any, worker: Worker, on_end: Callable[[int, Outcome, str], None]) -> None:
+        context = replace(context, config_loader=SweepLoader(context.config_loader, worker.sweep))
         self._launcher = Plugins.instance().instantiate_launcher(context, worker, config)
         self._config, self._notes, self._on_end = config, worker.notes, on_end
         self._started: set[int] = set()

@@ -34,16 +34,17 @@ def local_workers(joblib: bool) -> Iterator[Callable[..., Any]]:
     if forking:
         from multiprocessing import forkserver, resource_tracker
 
-        from joblib.externals.loky.backend import context
-        from joblib.externals.loky.backend import resource_tracker as loky_tracker
-
-        context.set_start_method("forkserver", force=True)
         forkserver.set_forkserver_preload(["qpas.experiments.preload"])
-        resource_tracker.ensure_running()  # starting a tracker unblocks Ctrl-C, so these two go first
-        loky_tracker.ensure_running()
+        resource_tracker.ensure_running()  # starting a tracker unblocks Ctrl-C, so it cannot wait for its first use
         with deaf_to_interrupts():
             forkserver.ensure_running()
     try:
+        if forking:
+            from joblib.externals.loky.backend import context
+            from joblib.externals.loky.backend import resource_tracker as loky_tracker
+
+            context.set_start_method("forkserver", force=True)
+            loky_tracker.ensure_running()
         yield _call_in_worker if forking else operator.call
     finally:
         kill_workers()

@@ -1,11 +1,8 @@
-"""What a command line asks for."""
+"""What a command line asks for. This is read before the workers start, so it leaves importing Hydra for later."""
 
 import os
 import shlex
 from dataclasses import dataclass, field
-
-from hydra.core.override_parser.types import Quote, QuotedString
-from hydra.errors import MissingConfigException
 
 from qpas.errors import InputError, quote
 from qpas.experiments.store import URI_VARIABLE, without_password
@@ -36,6 +33,8 @@ def split_overrides(arguments: list[str], multirun: bool, flags: list[str]) -> t
             os.environ[URI_VARIABLE] = value = value.strip("'\"")
             argument = f"{key}={without_password(value)}"
         elif name == "instance" and os.path.isfile(value):  # noqa: PTH113 (Path raises on a long list of names)
+            from hydra.core.override_parser.types import Quote, QuotedString
+
             ours.append(f"{key}={QuotedString(value, Quote.single).with_quotes()}")  # any file name, as it is
         else:
             ours.append(argument)
@@ -45,6 +44,8 @@ def split_overrides(arguments: list[str], multirun: bool, flags: list[str]) -> t
 
 def first_line(error: BaseException) -> str:
     """The gist of a library's error."""
+    from hydra.errors import MissingConfigException
+
     text = without_password(str(error)).strip()
     line = text.splitlines()[0][:300] if text else type(error).__name__
     if isinstance(error, MissingConfigException) and error.options:

@@ -17,7 +17,8 @@ from urllib.parse import unquote
 from filelock import FileLock
 
 from qpas.errors import InputError, NoRuns, quote
-from qpas.files import cache_folder, replacing
+from qpas.experiments.database import create_database
+from qpas.files import cache_folder
 
 URI_VARIABLE = "MLFLOW_TRACKING_URI"
 DEFAULT_URI = "sqlite:///mlflow.db"
@@ -134,8 +135,7 @@ class Store:
             location, tags = None, None
             if self.file:
                 if not self.file.exists() or not self.file.stat().st_size:
-                    with replacing(self.file) as draft:  # so that a kill in mid-migration leaves no half-made store
-                        _create_database(draft)
+                    create_database(self.file, lambda draft: _client.__wrapped__(_sqlite_uri(draft)))
                 self.follow_move()
                 location, tags = (self.file.parent / ARTIFACTS).as_uri(), {HOME_TAG: "true"}
             if (experiment := self.client.get_experiment_by_name(name)) is None:
@@ -185,22 +185,6 @@ class Store:
         self.require()
         with self.explained(f"read {name} of run {run_id} from"), tempfile.TemporaryDirectory() as folder:
             return Path(self.client.download_artifacts(run_id, name, folder)).read_bytes()
-
-
-def _create_database(file: Path) -> None:
-    """Run MLflow's migrations, waiting for the disk once at the end instead of after each of them."""
-    from sqlalchemy import Engine, event
-
-    def unsynced(connection: sqlite3.Connection, _: object) -> None:
-        connection.execute("PRAGMA synchronous = OFF")
-
-    event.listen(Engine, "connect", unsynced)
-    try:
-        _client.__wrapped__(_sqlite_uri(file))
-    finally:
-        event.remove(Engine, "connect", unsynced)
-    with file.open("rb+") as made:
-        os.fsync(made.fileno())
 
 
 def _sqlite_uri(file: Path) -> str:

@@ -44,7 +44,7 @@ def conduct(request: Request, context: Any, config: Any, in_worker: Callable[...
     if is_cluster(config) and sweep.store.file:
         tell("Warning: the cluster's jobs would share one SQLite file, which can corrupt it. Use an MLflow server.")
     sweep.store.probe()
-    if request.multirun:
+    if len({sweep.variant(job) for job in jobs}) > 1:
         import_module("qpas.analysis.comparisons")  # for the verdicts: now, while the workers are still loading
     # A server is reached through MLflow's client, so for one we import MLflow anyway.
     experiment_id = (in_worker if sweep.store.file else operator.call)(sweep.store.open_experiment, sweep.experiment)
@@ -138,7 +138,7 @@ class Sweep:
         groups: dict[tuple[str, str], list[StoredRun]] = defaultdict(list)
         for job in self.jobs:
             if job.key in finished:
-                groups[job.params["instance"], self._variant(job)].append(finished[job.key])
+                groups[job.params["instance"], self.variant(job)].append(finished[job.key])
         print_results(groups)
         where = "" if self.store.uri == DEFAULT_URI else f" --tracking-uri {shlex.quote(str(self.store))}"
         if len({variant for _, variant in groups}) > 1:
@@ -147,13 +147,13 @@ class Sweep:
             say(f"For the full report: qpas report --sweep {self.id}{where}{named}")
         say(f"To browse the runs: qpas ui{where}")
 
-    def _variant(self, job: Planned) -> str:
+    def variant(self, job: Planned) -> str:
         return variant_name(job.params, job.overrides, self.unnamed)
 
     def _list(self, outcome: Outcome) -> None:
         if jobs := self.outcomes[outcome]:
             tell(f"{counted(len(jobs), 'run')} {outcome}:")
             for job, reason in jobs[:LONGEST_LIST]:
-                tell(f"  {run_name(job.params, self._variant(job))}: {reason}")
+                tell(f"  {run_name(job.params, self.variant(job))}: {reason}")
             if len(jobs) > LONGEST_LIST:
                 tell(f"  and {len(jobs) - LONGEST_LIST:,} more")

@@ -5,8 +5,11 @@ from dataclasses import asdict
 import pytest
 from hydra import initialize_config_module
 from hydra.core.global_hydra import GlobalHydra
+from hydra.types import RunMode
+from omegaconf import OmegaConf
 
 from qpas.errors import InputError
+from qpas.experiments.loader import SweepLoader
 from qpas.experiments.plan import Planner
 from qpas.experiments.request import Request
 from qpas.solvers.runner import BUILT_IN, Solver
@@ -48,6 +51,19 @@ def test_a_preset_is_a_list_of_variants_and_a_key_beside_it_replaces_that_key():
     jobs = plan("experiment=ablation instance=set1-n7 seed=0 step=bb")
     assert len(jobs) == 6
     assert {job.params["step"] for job in jobs} == {"bb"}
+
+
+def test_the_workers_loader_gives_what_hydra_would_compose():
+    lines = ["jump=random seed=1 tabu=false", "seed=2 jump=random", "instance='a,b.csv' read.column=[r,m]"]
+    lines += ["solver=fast solver.walk=false ++solver.jobs=2 radius=1e3", "evaluations=null seconds=${seed}"]
+    with initialize_config_module("qpas.conf", version_base="1.3"):
+        stock = GlobalHydra.instance().config_loader()
+        master = stock.load_configuration("config", [], RunMode.RUN)
+        for line in lines:
+            configs = [each.load_sweep_config(master, line.split()) for each in (SweepLoader(stock, "test"), stock)]
+            for config in configs:
+                config.hydra.job.override_dirname = ""
+            assert OmegaConf.to_container(configs[0]) == OmegaConf.to_container(configs[1])
 
 
 @pytest.mark.parametrize("solver", BUILT_IN)
