@@ -1,5 +1,6 @@
 """Drive Hydra's launcher in the background, while following the jobs and listening for Ctrl-C."""
 
+import gc
 import json
 import os
 import shutil
@@ -44,7 +45,8 @@ class Launch:
         try:
             while todo := [index for index in range(len(jobs)) if index not in self._ended]:
                 todo = todo[: CLUSTER_BATCH if is_cluster(self._config) else BATCH]
-                before = len(self._ended)
+                if before := len(self._ended):
+                    gc.collect()  # the last batch's configs are cycles, which would otherwise pile up
                 reason = self._launch(todo, jobs)
                 for index in todo:
                     if index in self._started:
