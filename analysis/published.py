@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from qpas.console import tell
 from qpas.errors import InputError, check_choice, quote
 from qpas.formats.numbers import NumberReader
 from qpas.formats.options import ReadOptions
-from qpas.formats.source import read_bytes
+from qpas.formats.source import ASSUMED, read_bytes
 from qpas.formats.table import table_of
 from qpas.problem.catalogue import provenances
 
@@ -25,6 +26,10 @@ def read_published(path: str) -> list[Published]:
     table = table_of(read_bytes(path), path, options, lambda names: len(REQUIRED.intersection(names)) == len(REQUIRED))
     if table.header is None:
         raise InputError(f"{quote(path)} needs a header: instance, algorithm, R0, J, T")
+    if not table.rows:
+        raise InputError(f"{quote(path)} has a header but no figures")
+    if ASSUMED in table.how:
+        tell(f"{quote(path)} is not UTF-8, so check the algorithms' names in the tables.")
     places = {name: table.names.index(name) for name in (*REQUIRED, *FIGURES, "balance") if name in table.names}
     numbers = NumberReader(table, [places[name] for name in FIGURES if name in places], options, offer_option=False)
     found: dict[tuple[str, str, bool], Published] = {}

@@ -5,16 +5,15 @@ import json
 import os
 import shutil
 import signal
-import subprocess
 import threading
+import time
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, cast
 
 from hydra.core.plugins import Plugins
 
+from qpas.experiments.cluster import cancel_jobs, has_live_jobs, is_cluster
 from qpas.experiments.loader import SweepLoader
 from qpas.experiments.processes import deaf_to_interrupts, kill_workers
 from qpas.experiments.request import first_line
@@ -23,11 +22,8 @@ from qpas.experiments.worker import Outcome, Worker
 # The launcher keeps every job's config until it returns, and Slurm's arrays hold 1,001 jobs by default.
 BATCH, CLUSTER_BATCH = max(200, 16 * (os.cpu_count() or 1)), 1000
 GLANCE = 0.05  # seconds between looks at the notes
+QUEUE_GLANCE = 5  # and at a cluster's queue
 GRACE = 0.7  # seconds for the launcher to notice that its workers are gone
-
-
-def is_cluster(config: Any) -> bool:
-    return "submitit_folder" in config.hydra.launcher
 
 
 class Launch:
@@ -68,6 +64,8 @@ class Launch:
                     self._launcher.launch([jobs[index] for index in todo], initial_job_idx=first)
             except Exception as error:
                 problem.append(first_line(error))
+                while has_live_jobs(self._config):  # submitit gives up at the first dead job, but the others go on
+                    time.sleep(QUEUE_GLANCE)
             finally:
                 finished.set()
 
@@ -77,7 +75,7 @@ class Launch:
                 self._read_notes()
         except KeyboardInterrupt:
             signal.signal(signal.SIGINT, signal.SIG_IGN)  # a second Ctrl-C must not cut the clean-up short
-            self._cancel_cluster_jobs()
+            cancel_jobs(self._config)
             kill_workers()
             finished.wait(GRACE)
             self._read_notes()
@@ -98,12 +96,3 @@ class Launch:
         if index not in self._ended:
             self._ended.add(index)
             self._on_end(index, outcome, reason)
-
-    def _cancel_cluster_jobs(self) -> None:
-        if "Slurm" in self._config.hydra.launcher._target_:
-            folder = Path(self._config.hydra.launcher.submitit_folder.partition("%")[0])
-            if arrays := {script.name.partition("_")[0] for script in folder.rglob("[0-9]*_submission.sh")}:
-                with suppress(OSError, subprocess.SubprocessError):
-                    # A plain cancel dequeues jobs, but submitit ignores its SIGTERM in those that run.
-                    for options in ["--signal=KILL"], []:
-                        subprocess.run(["scancel", "--quiet", *options, *arrays], check=False, timeout=10)

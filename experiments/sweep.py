@@ -14,9 +14,10 @@ from typing import Any
 
 from qpas.console import counted, say, tell
 from qpas.errors import InputError, quote
+from qpas.experiments.cluster import is_cluster
 from qpas.experiments.entry import KEY_TAG, PENDING, log_pending
 from qpas.experiments.job import run_name, variant_name
-from qpas.experiments.launch import Launch, is_cluster
+from qpas.experiments.launch import Launch
 from qpas.experiments.liveness import is_dead, this_process
 from qpas.experiments.plan import Planned, Planner
 from qpas.experiments.progress import progress

@@ -9,6 +9,7 @@ from qpas.errors import InputError, quote
 
 MAX_BYTES = 10_000_000
 STANDARD_INPUT = "-"
+ASSUMED = " (assumed; see --encoding)"
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
     codecs.BOM_UTF32_BE: "utf-32",
@@ -51,7 +52,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
     if "\0" in text:
         raise InputError(f"{quote(name)} is not a text file; save it as CSV or xlsx")
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.removesuffix("\x1a"), f"{codec}{' (assumed; see --encoding)' * assumed}"
+    return text.removesuffix("\x1a"), f"{codec}{ASSUMED * assumed}"
 
 
 def _likely_encoding(content: bytes) -> tuple[str, bool]:

@@ -21,10 +21,8 @@ def table_of(content: bytes, name: str, options: ReadOptions, is_header: IsHeade
     if content.startswith(OLD_EXCEL):
         raise InputError(f"{quote(name)} is an old or password-protected Excel file; save it as xlsx or CSV")
     text, encoding = decode(content, name, options.encoding)
-    if JSON_START.match(text):
-        return json_table(text, name, is_header)
-    if is_pac(text):
+    if is_pac(text) and not JSON_START.match(text):
         return pac_table(text, name)
-    table = text_table(text, name, options, is_header)
+    table = json_table(text, name, is_header) if JSON_START.match(text) else text_table(text, name, options, is_header)
     table.how = f"{encoding} text, {table.how}"
     return table

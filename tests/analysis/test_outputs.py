@@ -126,3 +126,9 @@ def test_a_bad_published_row_is_named(tmp_path, row, cause):
     (tmp_path / "theirs.csv").write_text(f"instance,algorithm,R0\n{row}")
     with pytest.raises(InputError, match=f"line .: .*{cause}"):
         read_published(str(tmp_path / "theirs.csv"))
+
+
+def test_a_guess_at_the_published_files_code_page_is_told(tmp_path, capsys):
+    (tmp_path / "theirs.csv").write_text("instance,algorithm,R0\nset1-n7,Méthode,32", encoding="cp1252")
+    assert read_published(str(tmp_path / "theirs.csv"))[0].algorithm == "Méthode"
+    assert "not UTF-8" in capsys.readouterr().err

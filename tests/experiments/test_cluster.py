@@ -1,7 +1,9 @@
 """A real MLflow server on a real PostgreSQL, and submitit's local executor."""
 
+import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -95,6 +97,20 @@ def test_cluster_jobs_on_sqlite_get_a_warning(tmp_path):
     done = command("run", "-m", "hydra/launcher=submitit_local", "seed=0", "evaluations=9", cwd=tmp_path)
     assert "would share one SQLite file" in done.stderr
     assert len(stored(tmp_path, "FINISHED")) == 1
+
+
+def test_the_other_cluster_jobs_go_on_when_one_dies(tmp_path):
+    closed = gate(tmp_path)
+    sweep = [*GATED[:-1], "hydra/launcher=submitit_local", "seed=2,3"]
+    with background([*QPAS, *sweep], tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+        wait_for(lambda: len(list(tmp_path.glob("waiting-*"))) == 2)
+        (victim,) = (run for run in stored(tmp_path) if run.params["seed"] == "2")
+        os.kill(json.loads(victim.tags["owner"])["pid"], signal.SIGKILL)
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(25)  # submitit allows a dead job 15 s to deliver its result
+        closed.unlink()
+        assert "1 run killed" in process.communicate(timeout=120)[1]
+    assert {run.params["seed"]: run.status for run in stored(tmp_path)} == {"2": "KILLED", "3": "FINISHED"}
 
 
 def test_the_slurm_preset_composes(tmp_path):
