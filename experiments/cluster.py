@@ -32,8 +32,8 @@ def has_live_jobs(config: Any) -> bool:
 def cancel_jobs(config: Any) -> None:
     if arrays := _slurm_arrays(config):
         with suppress(OSError, subprocess.SubprocessError):
-            # A plain cancel dequeues jobs, but submitit ignores its SIGTERM in those that run.
-            for options in ["--signal=KILL"], []:
+            # A plain cancel, and --signal=KILL too, starts with 30 s of SIGTERM, which submitit ignores.
+            for options in ["--state=PENDING"], ["--state=RUNNING", "--signal=HUP"], []:
                 subprocess.run(["scancel", "--quiet", *options, *arrays], check=False, timeout=PATIENCE)
 
 
