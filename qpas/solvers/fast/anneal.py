@@ -2,6 +2,7 @@
 
 The motion is Langevin dynamics and the trades are Metropolis swaps, as in the swap Monte Carlo of glass physics.
 All the swaps of one step are judged at once against the same surroundings, which is what lets them use vectors.
+The container stays on the origin, and a spring holds the centroid near it.
 """
 
 import math
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qpas.kernels.discs import Discs, centroid, copy, make_discs, make_points
+from qpas.kernels.energy import share_wall_push
 from qpas.kernels.jit import inlined, kernel
 from qpas.kernels.lanes import LANES, aligned, filled, greater, lesser, load, multiply_add, store, total
 from qpas.kernels.meter import spent
@@ -18,10 +20,11 @@ from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast.crowd import Crowd, push, relist, strain
 from qpas.solvers.fast.kinds import Kinds, match
 
-TIME_STEP, DAMPING, PISTON_DAMPING = 0.5, 0.985, 0.9
-# Neighbours are listed afresh after this many steps, or once the discs have moved this far on average. With a
-# staler list, discs pass into each other unseen and heat the layout until it blows up.
-LIST_LIFE, LIST_DRIFT = 30, 0.14
+TIME_STEP, DAMPING, PISTON_DAMPING = 0.6, 0.985, 0.9
+# Neighbours are listed afresh after this many steps, or once the discs have moved this share of the skin on
+# average. With a staler list, discs pass into each other unseen and heat the layout until it blows up.
+LIST_LIFE, LIST_DRIFT = 60, 0.25
+TRADE_EVERY = 2  # steps
 NOISE = 8192  # a step reads its random numbers from a random place in a table this much longer than it needs
 MATCHINGS = 8  # kept at a time; each new neighbour list renews one
 # In thermal speeds. A faster disc would outrun its list, land inside another and be shot out again, for ever.
@@ -33,6 +36,7 @@ class Heat(NamedTuple):
     temperature: float
     pressure: float  # the wall's Σ D for each unit of its radius
     swap_width: float  # about how much the radii of a swap differ; 0 for no swaps
+    tether: float  # the stiffness of the spring between the centroid and the origin
 
 
 class Bath(NamedTuple):
@@ -46,8 +50,9 @@ class Bath(NamedTuple):
     matchings: Ints
     sizes: Ints
     offered: Floats  # the radius that each place is offered
-    before: Floats
-    after: Floats
+    changes: Floats  # in its Σ D², if it accepts
+    passed: Ints  # the pairs whose overlaps allow their swap
+    slacks: Floats  # and by how much
     state: Floats  # the container's RADIUS and its SPEED, and the count of SWAPS made
 
 
@@ -67,6 +72,7 @@ def make_bath(crowd: Crowd, rng: np.random.Generator) -> Bath:
         np.zeros(MATCHINGS, np.int64),
         aligned(width, np.float32),
         aligned(width, np.float32),
+        np.zeros(width, np.uint32),
         aligned(width, np.float32),
         np.zeros(3),
     )
@@ -87,10 +93,8 @@ def _restore_order(crowd: Crowd, bath: Bath, points: Floats) -> None:
 
 
 @kernel
-def _trade(
-    crowd: Crowd, bath: Bath, dice: Ints, points: Floats, temperature: float, push_x: float, push_y: float
-) -> None:
-    """Offer every pair of one matching a swap."""
+def _trade(crowd: Crowd, bath: Bath, dice: Ints, points: Floats, heat: Heat, centre_x: float, centre_y: float) -> None:
+    """Offer every pair of one matching a swap. The centroid is at (centre_x, centre_y)."""
     radii, weights, radius = crowd.discs.radii, crowd.discs.weights, bath.state[RADIUS]
     which, luck = pick(dice, MATCHINGS), np.uint64(pick(dice, NOISE))
     pairs, count = bath.matchings[which], bath.sizes[which]
@@ -98,21 +102,24 @@ def _trade(
     for k in range(count):
         a, b = pairs[k, 0], pairs[k, 1]
         bath.offered[a], bath.offered[b] = radii[b], radii[a]
-    strain(crowd, points, radius, radii, bath.before)
-    strain(crowd, points, radius, bath.offered, bath.after)
-    made = 0
+    strain(crowd, points, radius, bath.offered, bath.changes)
+    # Whether a pair passes is a coin toss, so those that do are first collected without a branch.
+    passed = np.uint64(0)
     for k in range(count):
-        a, b = pairs[k, 0], pairs[k, 1]
-        change = (bath.after[a] - bath.before[a]) + (bath.after[b] - bath.before[b])
-        allowed = 2 * temperature * bath.tolerances[luck + np.uint64(k)]  # the energy is half of Σ D²
-        if change >= allowed:
-            continue
-        # The swap shifts the centroid, and the container with it, against about `radius` contacts on the wall.
+        allowed = np.float32(2 * heat.temperature) * bath.tolerances[luck + np.uint64(k)]  # the energy is half of Σ D²
+        # A gain in overlap must not pay for the tether, as the reverse cannot. That would break detailed balance,
+        # and drive the large discs to one side.
+        slack = allowed - max(bath.changes[pairs[k, 0]] + bath.changes[pairs[k, 1]], np.float32(0))
+        bath.passed[passed], bath.slacks[passed] = k, slack
+        passed += np.uint64(slack > 0)
+    made = 0
+    for k in range(np.int64(passed)):
+        a, b = pairs[bath.passed[k], 0], pairs[bath.passed[k], 1]
         gain = weights[b] - weights[a]
         dx, dy = gain * (points[0, a] - points[0, b]), gain * (points[1, a] - points[1, b])
-        if change + 2 * (push_x * dx + push_y * dy) + radius * (dx * dx + dy * dy) >= allowed:
+        if heat.tether * (dx * (2 * centre_x + dx) + dy * (2 * centre_y + dy)) >= bath.slacks[k]:
             continue
-        push_x, push_y = push_x + radius * dx, push_y + radius * dy
+        centre_x, centre_y = centre_x + dx, centre_y + dy
         radii[a], radii[b] = radii[b], radii[a]
         weights[a], weights[b] = weights[b], weights[a]
         bath.ranks[a], bath.ranks[b] = bath.ranks[b], bath.ranks[a]
@@ -136,10 +143,10 @@ def simmer(crowd: Crowd, bath: Bath, kinds: Kinds, dice: Ints, points: Floats, h
     n, width, state = crowd.discs.n, points.shape[1], bath.state
     kick = math.sqrt(heat.temperature * (1 - DAMPING * DAMPING))
     limit = TOP_SPEED * math.sqrt(heat.temperature)
-    swapping = heat.swap_width > 0
+    swapping, drift = heat.swap_width > 0, LIST_DRIFT * crowd.near.skin
     age = LIST_LIFE
-    for _ in range(steps):
-        if age >= LIST_LIFE or _drift(crowd, points) > LIST_DRIFT * LIST_DRIFT:
+    for step in range(steps):
+        if age >= LIST_LIFE or _drift(crowd, points) > drift * drift:
             age = 0
             if spent(crowd.meter):
                 break
@@ -150,9 +157,11 @@ def simmer(crowd: Crowd, bath: Bath, kinds: Kinds, dice: Ints, points: Floats, h
                 bath.sizes[which] = match(kinds, crowd.discs.radii, dice, spread, bath.matchings[which])
             relist(crowd, points)
         age += 1
-        _, load_on_wall, push_x, push_y = push(crowd, points, state[RADIUS])
-        if swapping:
-            _trade(crowd, bath, dice, points, heat.temperature, push_x, push_y)
+        load_on_wall = push(crowd, points, 0.0, 0.0, state[RADIUS])[1]
+        centre_x, centre_y = centroid(crowd.discs, points)
+        share_wall_push(crowd.discs, heat.tether * centre_x, heat.tether * centre_y, crowd.forces)
+        if swapping and step % TRADE_EVERY == 0:
+            _trade(crowd, bath, dice, points, heat, centre_x, centre_y)
         luck = pick(dice, NOISE)
         for at in range(0, 2 * width, LANES):
             kicks = load(bath.kicks, luck + at) * load(bath.real, at)
@@ -164,7 +173,3 @@ def simmer(crowd: Crowd, bath: Bath, kinds: Kinds, dice: Ints, points: Floats, h
         state[SPEED] = PISTON_DAMPING * state[SPEED] + TIME_STEP * (load_on_wall - heat.pressure * state[RADIUS]) / n
         state[RADIUS] += TIME_STEP * state[SPEED]
     _restore_order(crowd, bath, points)
-    centre_x, centre_y = centroid(crowd.discs, points)  # it wanders, and single precision is best near zero
-    for i in range(n):
-        points[0, i], points[1, i] = points[0, i] - centre_x, points[1, i] - centre_y
-    relist(crowd, points)

@@ -1,18 +1,18 @@
 """The layout in single precision, arranged so that sixteen discs feel their neighbours at once.
 
-Discs are sorted by size and scaled to a root-mean-square radius of 1. The container is centred on the centroid
-inside the energy, so a layout is balanced by construction and needs no penalty.
+Discs are sorted by size and scaled to a root-mean-square radius of 1.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from qpas.kernels.discs import Discs, centroid, make_discs, make_points
-from qpas.kernels.energy import share_wall_push, wall_forces
-from qpas.kernels.jit import kernel
+from qpas.kernels.discs import Discs, make_discs, make_points
+from qpas.kernels.energy import wall_forces
+from qpas.kernels.jit import inlined, kernel
 from qpas.kernels.lanes import (
     LANES,
+    Lanes,
     aligned,
     filled,
     gather_records,
@@ -96,15 +96,15 @@ def relist(crowd: Crowd, points: Floats) -> None:
 
 
 @kernel
-def push(crowd: Crowd, points: Floats, radius: float) -> tuple[float, float, float, float]:
+def push(
+    crowd: Crowd, points: Floats, centre_x: float, centre_y: float, radius: float
+) -> tuple[float, float, float, float]:
     """Fill `forces` and `rooms`. Returns Σ D², the wall's Σ D, and the x and y of the wall's summed push."""
     discs, forces, width = crowd.discs, crowd.forces, len(crowd.discs.radii)
     crowd.meter[DONE] += 1
     for at in range(0, width, LANES):
         store_records(crowd.records, at, load(points, at), load(points, width + at), load(discs.radii, at))
-    centre_x, centre_y = centroid(discs, points)
     at_wall, load_on_wall, push_x, push_y = wall_forces(discs, points, centre_x, centre_y, radius, forces)
-    share_wall_push(discs, push_x, push_y, forces)
     squares = filled(points, 0)
     for block in range(width // LANES):
         at = block * LANES
@@ -126,18 +126,26 @@ def push(crowd: Crowd, points: Floats, radius: float) -> tuple[float, float, flo
     return at_wall + total(squares) / 2, load_on_wall, push_x, push_y
 
 
+@inlined
+def _added_square(room: Lanes, radii: Lanes, offered: Lanes, so_far: Lanes) -> Lanes:
+    before, after = greater(radii - room, 0), greater(offered - room, 0)
+    return multiply_add(after - before, after + before, so_far)
+
+
 @kernel
-def strain(crowd: Crowd, points: Floats, radius: float, radii: Floats, energies: Floats) -> None:
-    """Σ D² that each disc would have with these radii, if nothing moved since the last `push`."""
-    width = len(radii)
-    centre_x, centre_y = centroid(crowd.discs, points)
+def strain(crowd: Crowd, points: Floats, radius: float, offered: Floats, changes: Floats) -> None:
+    """How much each disc's Σ D² would grow with the radius that it is offered, if nothing moved since `push`.
+
+    The container is centred on the origin.
+    """
+    width = len(offered)
     for block in range(width // LANES):
         at = block * LANES
-        dx, dy, sizes = load(points, at) - centre_x, load(points, width + at) - centre_y, load(radii, at)
+        radii, sizes = load(crowd.discs.radii, at), load(offered, at)
+        dx, dy = load(points, at), load(points, width + at)
         distance_squared = multiply_add(dx, dx, multiply_add(dy, dy, TINY))
-        depth = greater(multiply_add(distance_squared, inverse_root(distance_squared), sizes - radius), 0)
-        squares = depth * depth
+        room = radius - distance_squared * inverse_root(distance_squared)
+        change = _added_square(room, radii, sizes, filled(points, 0))
         for row in range(crowd.starts[block], crowd.starts[block + 1]):
-            depth = greater(sizes - load(crowd.rooms, row * LANES), 0)
-            squares = multiply_add(depth, depth, squares)
-        store(energies, at, squares)
+            change = _added_square(load(crowd.rooms, row * LANES), radii, sizes, change)
+        store(changes, at, change)

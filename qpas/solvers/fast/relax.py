@@ -1,7 +1,8 @@
 """Descent to the nearest minimum at a fixed radius, in single precision."""
 
 from qpas.kernels import lbfgs
-from qpas.kernels.discs import dot
+from qpas.kernels.discs import centroid, dot
+from qpas.kernels.energy import share_wall_push
 from qpas.kernels.jit import kernel
 from qpas.kernels.meter import spent
 from qpas.kernels.neighbours import is_stale
@@ -17,9 +18,13 @@ REVIEW_EVERY, OPTIMISM = 5, 3
 
 @kernel
 def evaluate(crowd: Crowd, points: Floats, radius: float) -> float:
+    """Σ D² and its forces, with the container centred on the centroid: balanced by construction, with no penalty."""
     if is_stale(crowd.near, points, crowd.discs.n):
         relist(crowd, points)
-    return push(crowd, points, radius)[0]
+    centre_x, centre_y = centroid(crowd.discs, points)
+    energy, _, push_x, push_y = push(crowd, points, centre_x, centre_y, radius)
+    share_wall_push(crowd.discs, push_x, push_y, crowd.forces)
+    return energy
 
 
 @kernel

@@ -16,6 +16,7 @@ from qpas.solvers.fast import anneal
 from qpas.solvers.fast.crowd import make_crowd, push, relist, strain
 from qpas.solvers.fast.holes import count_without_specks, roomiest_point
 from qpas.solvers.fast.kinds import make_kinds, match, similar_disc
+from qpas.solvers.fast.relax import evaluate
 from qpas.solvers.fast.screen import MOMENTUM, RATE, adopt, make_screen, try_swaps
 from qpas.solvers.fast.squeeze import make_press, overlaps
 
@@ -39,13 +40,14 @@ def crowd_of(centers, radii):
 def test_the_crowd_gives_the_all_pairs_energy_and_strains(heap):
     centers, radii, radius = heap
     crowd, points, weights = crowd_of(centers, radii)
-    assert push(crowd, points, radius)[0] == pytest.approx(
-        naive.energy(centers, radii, radius, weights), rel=1e-4, abs=1e-5
-    )
-    strains = aligned(len(crowd.discs.radii), np.float32)
-    strain(crowd, points, radius, crowd.discs.radii, strains)
-    pairs, wall = naive.depths(centers - weights @ centers, radii, radius)
-    assert strains[: len(radii)] == pytest.approx((pairs**2).sum(axis=1) + wall**2, rel=1e-3, abs=1e-4)
+    energy = naive.energy(centers, radii, radius, weights)
+    assert evaluate(crowd, points, radius) == pytest.approx(energy, rel=1e-4, abs=1e-5)
+    changes = aligned(len(crowd.discs.radii), np.float32)
+    strain(crowd, points, radius, crowd.discs.radii * np.float32(0.9), changes)
+    before = naive.depths(centers, radii, radius)
+    after = np.maximum(before[0] - 0.1 * radii[:, None], 0), np.maximum(before[1] - 0.1 * radii, 0)
+    expected = (after[0] ** 2 - before[0] ** 2).sum(axis=1) + after[1] ** 2 - before[1] ** 2
+    assert changes[: len(radii)] == pytest.approx(expected, rel=1e-3, abs=1e-4)
 
 
 @given(heaps(most=12))
@@ -53,7 +55,7 @@ def test_balanced_forces_match_finite_differences_in_both_precisions(heap):
     centers, radii, radius = heap
     crowd, points, weights = crowd_of(centers, radii)
     n, expected = len(radii), naive.forces(centers, radii, radius, weights)
-    push(crowd, points, radius)
+    evaluate(crowd, points, radius)
     assert pytest.approx(expected, abs=1e-3) == crowd.forces[:, :n].T
     press = make_press(radii, weights, unlimited())
     points = make_points(press.discs, centers)
@@ -104,12 +106,24 @@ def test_the_bath_holds_its_temperature_and_returns_the_discs_in_order():
     bath = anneal.make_bath(crowd, rng)
     bath.state[anneal.RADIUS] = 60
     for temperature in 4e-3, 1e-3, 2e-4:
-        anneal.simmer(
-            crowd, bath, make_kinds(radii, radii), make_dice(rng), points, anneal.Heat(temperature, 0.2, 0.02), 2000
-        )
-    assert bath.velocities[:, :3000].var() == pytest.approx(2e-4, rel=0.4)
+        heat = anneal.Heat(temperature, 0.2, 0.02, 10.0)
+        anneal.simmer(crowd, bath, make_kinds(radii, radii), make_dice(rng), points, heat, 2000)
+    assert 0.8 < bath.velocities[:, :3000].var() / 2e-4 < 1.6  # long steps and simultaneous swaps add some heat
     assert bath.state[anneal.SWAPS] > 0
     assert np.array_equal(crowd.discs.radii[:3000], radii.astype(np.float32))
+
+
+def test_swaps_leave_the_centroid_to_its_thermal_spread():
+    """Swaps that break detailed balance drive the large discs to one side, far against the tether."""
+    rng, temperature, tether = np.random.default_rng(0), 1e-3, 1.0
+    radii = np.linspace(1.3, 0.65, 100)
+    crowd = make_crowd(radii, radii**3 / np.sum(radii**3), unlimited())
+    points, bath = make_points(crowd.discs, rng.uniform(-7, 7, (100, 2))), anneal.make_bath(crowd, rng)
+    bath.state[anneal.RADIUS], kinds, dice, centroids = 10.5, make_kinds(radii, radii), make_dice(rng), []
+    for _ in range(300):
+        anneal.simmer(crowd, bath, kinds, dice, points, anneal.Heat(temperature, 0.17, 0.04, tether), 300)
+        centroids.append(points @ crowd.discs.weights)
+    assert np.mean(np.square(centroids[100:])) == pytest.approx(temperature / tether, rel=0.8)
 
 
 @given(heaps(most=40))
@@ -134,7 +148,7 @@ def test_only_many_light_specks_are_left_out():
 def test_hot_loops_are_vector_code_and_allocate_nothing(function):
     crowd, points, _ = crowd_of(np.eye(2), np.ones(2))
     fresh = numba.njit(**OPTIONS)(function.py_func)  # cached code cannot be inspected
-    fresh(crowd, points, 1.0) if function is push else fresh(crowd, make_screen(2), points, 1.0, 1)
+    fresh(crowd, points, 0.0, 0.0, 1.0) if function is push else fresh(crowd, make_screen(2), points, 1.0, 1)
     assembly = fresh.inspect_asm(fresh.signatures[0])
     packed = r"\bv?mulps\b" if platform.machine().lower() in ("x86_64", "amd64") else r"fmul\S*\s.*4s|fmul\.4s"
     assert len(re.findall(packed, assembly)) >= 5

@@ -1,0 +1,67 @@
+"""How to search each sort of instance. Lengths and temperatures are for a root-mean-square radius of 1."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qpas.problem.instance import Floats
+from qpas.solvers.fast.starts import nearly_equal
+
+WIDE_GAP = 0.15  # between one radius and the next
+
+
+class Stage(NamedTuple):
+    """A point in an anneal. From one to the next, each value changes geometrically."""
+
+    progress: float
+    warmth: float  # temperature over pressure, which decides whether the discs are liquid
+    pressure: float
+    tether: float  # times the instance's own
+
+
+class Recipe(NamedTuple):
+    stages: tuple[Stage, ...]
+    anneal_steps: float  # times n², but
+    anneal_share: float  # at most this share of the budget
+    fresh_share: float  # of the early episodes, which start afresh
+    walk_share: float  # of the budget, at most, for one walk
+    squeeze: float  # the most by which a walk's container is too small, for a few discs
+    shake_share: float
+
+    def stage_at(self, progress: float, first_warmth: float = 1.0) -> Stage:
+        """`first_warmth` scales the warmth that the anneal starts with."""
+        table = np.array(self.stages)
+        table[0, 1] *= first_warmth
+        values = (float(np.exp(np.interp(progress, table[:, 0], column))) for column in np.log(table[:, 1:]).T)
+        return Stage(progress, *values)
+
+
+# Discs under high pressure are soft and slip past each other, so they are frozen like that. The last stage lets the
+# pressure go, while swaps fit the radii to the places as they are once the discs are hard.
+# Unequal discs make a glass, which rewards slow cooling; equal ones crystallise, and reward many short tries.
+GLASS = Recipe(
+    (Stage(0, 0.021, 0.3, 0.2), Stage(0.83, 0.003, 0.16, 1), Stage(1, 3e-4, 0.003, 15)),
+    anneal_steps=70,
+    anneal_share=0.8,
+    fresh_share=0.3,
+    walk_share=0.025,
+    squeeze=0.03,
+    shake_share=0.05,
+)
+# A few very different sizes can seldom swap while they cool, and gain more from the walk.
+MIXTURE = GLASS._replace(anneal_share=0.25)
+CRYSTAL = Recipe(
+    (Stage(0, 0.04, 0.28, 0.2), Stage(0.87, 0.005, 0.14, 1), Stage(1, 3e-4, 0.01, 15)),
+    anneal_steps=2,
+    anneal_share=0.03,
+    fresh_share=0.55,
+    walk_share=0.008,
+    squeeze=0.05,
+    shake_share=0.3,
+)
+
+
+def recipe_for(radii: Floats) -> Recipe:
+    if nearly_equal(radii):
+        return CRYSTAL
+    return MIXTURE if np.median(np.diff(np.unique(radii))) > WIDE_GAP else GLASS
