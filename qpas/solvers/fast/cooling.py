@@ -8,6 +8,7 @@ from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast import anneal
 from qpas.solvers.fast.crowd import Crowd
 from qpas.solvers.fast.kinds import Kinds
+from qpas.solvers.fast.race import Entrant, Race
 from qpas.solvers.fast.recipes import Recipe
 from qpas.solvers.threads import Shift
 
@@ -26,6 +27,7 @@ class Cooler:
     ) -> None:
         self._crowd, self._kinds, self._swapping, self._shift, self._dice = crowd, kinds, swapping, shift, dice
         self._bath = anneal.make_bath(crowd, rng)
+        self.takeovers = 0
         n = crowd.discs.n
         weights, radius = crowd.discs.weights[:n].astype(float), math.sqrt(n)
         # Where discs of like size differ in mass, a swap moves the centroid far, and a stiff tether would forbid it.
@@ -37,13 +39,23 @@ class Cooler:
     def swaps(self) -> int:
         return int(self._bath.state[anneal.SWAPS])
 
-    def cool(self, points: Floats, radius: float, recipe: Recipe, warmth: float, steps: float, share: float) -> float:
+    def cool(
+        self,
+        points: Floats,
+        radius: float,
+        recipe: Recipe,
+        warmth: float,
+        steps: float,
+        share: float,
+        race: Race | None,
+    ) -> float:
         """Anneal for these steps or this share of the budget, whichever runs out first. Returns the radius reached."""
         shift, bath, discs = self._shift, self._bath, self._crowd.discs
         points[:, : discs.n] -= (points @ discs.weights)[:, None]
         bath.state[anneal.RADIUS], bath.state[anneal.SPEED], bath.velocities[:] = radius, 0, 0
         chunk = min(steps / LEAST_LEVELS, shift.work_in(share) / LEAST_LEVELS, DISC_STEPS_PER_CALL / discs.n)
         chunk, done, began = max(int(chunk), LEAST_STEPS), 0, shift.used
+        entrant = Entrant(race) if race else None
         while share > 0 and not shift.over and (progress := max(done / steps, (shift.used - began) / share)) < 1:
             stage = recipe.stage_at(progress, warmth)
             gap = math.sqrt(temperature := stage.warmth * stage.pressure)
@@ -52,5 +64,7 @@ class Cooler:
             crowd = self._crowd._replace(near=self._crowd.near._replace(skin=COLD_SKIN + THERMAL_SKIN * gap))
             anneal.simmer(crowd, bath, self._kinds, self._dice, points, heat, chunk)
             done += chunk
+            if entrant:
+                self.takeovers += entrant.keep_up(progress, bath.state[anneal.RADIUS], points)
         self._crowd.near.anchor[:] = np.inf  # the list is for another skin
         return float(bath.state[anneal.RADIUS])

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qpas.problem.instance import Floats
+from qpas.solvers.fast.race import Race
 
 SIZE = 4
 ALIKE = 1e-5  # layouts whose radii differ by less than this share are taken for the same
@@ -24,6 +25,7 @@ class Pool:
     def __init__(self) -> None:
         self._members: list[Candidate] = []
         self._lock = threading.Lock()
+        self.race = Race()  # for the threads' first full anneals, which run at the same time
 
     @property
     def best(self) -> Candidate | None:

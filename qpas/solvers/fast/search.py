@@ -57,6 +57,7 @@ class Search:
         self.counts = Counter({name: 0 for source in sources for name in (f"{source}s", f"best_from_{source}")})
         self.counts.update(elite_returns=0, specks=self.finisher.specks * (shift.index == 0))
         self.polishing = 0  # work
+        self.race = pool.race if settings.jobs > 1 and not self.crystalline else None
         self.anneal_cost = 0.0  # the share of the budget that the last one took
 
     def run(self) -> None:
@@ -117,7 +118,10 @@ class Search:
         # With several threads each anneal stays about as long as one thread alone would make it.
         share = min(share * self.settings.jobs, max(share, MOST_ANNEAL_SHARE))
         steps, share = length * recipe.anneal_steps * n * n, min(length * share, self.before_last_polish)
-        radius = self.cooler.cool(self.points, radius, recipe, warmth, steps, share)
+        race = None
+        if length == 1:
+            race, self.race = self.race, None
+        radius = self.cooler.cool(self.points, radius, recipe, warmth, steps, share, race)
         self.anneal_cost = self.shift.used - began
         return radius
 
@@ -156,6 +160,8 @@ class Search:
     def counters(self) -> Counter[str]:
         counts = self.counts.copy()
         counts["anneal_swaps"] = self.cooler.swaps
+        if self.settings.jobs > 1:
+            counts["takeovers"] = self.cooler.takeovers
         for move, (tried, accepted) in zip(MOVES, self.walker.tally.tolist(), strict=True):
             counts[f"{move}s_tried"], counts[f"{move}s_accepted"] = tried, accepted
         return counts

@@ -8,6 +8,7 @@ import qpas
 from qpas.problem.catalogue import built_in
 from qpas.problem.instance import Instance
 from qpas.solvers.contract import Budget
+from qpas.solvers.fast.race import LEGS, Entrant, Race
 from qpas.solvers.runner import Solver, run
 
 import naive
@@ -52,6 +53,17 @@ def test_two_jobs_share_the_budget_and_give_a_legal_layout():
     assert naive.layout_is_legal(result.layout)
     assert result.evaluations == pytest.approx(200_000, rel=0.02)
     assert result.layout.density > 0.86
+
+
+def test_in_a_race_the_looser_layout_gives_way_whichever_thread_reports_first():
+    for order in (0, 1), (1, 0):
+        race, layouts = Race(), [np.zeros(2), np.ones(2)]
+        entrants = Entrant(race), Entrant(race)
+        for progress in 0, 1.1 / LEGS, 1.2 / LEGS:
+            for thread in order:
+                entrants[thread].keep_up(progress, (10.0, 9.0)[thread], layouts[thread])
+            assert progress or not layouts[0].any()
+        assert np.all(layouts)
 
 
 @pytest.mark.parametrize(("radii", "density"), [(np.ones(5000), 0.875), (np.linspace(1, 100, 3000), 0.885)])
