@@ -6,14 +6,13 @@ import os
 import shutil
 import signal
 import threading
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
 from hydra.core.plugins import Plugins
 
-from qpas.experiments.cluster import cancel_jobs, has_live_jobs, is_cluster
+from qpas.experiments.cluster import cancel_jobs, is_cluster, keep_jobs_apart, wait_for_jobs
 from qpas.experiments.loader import SweepLoader
 from qpas.experiments.processes import deaf_to_interrupts, kill_workers
 from qpas.experiments.request import first_line
@@ -22,12 +21,12 @@ from qpas.experiments.worker import Outcome, Worker
 # The launcher keeps every job's config until it returns, and Slurm's arrays hold 1,001 jobs by default.
 BATCH, CLUSTER_BATCH = max(200, 16 * (os.cpu_count() or 1)), 1000
 GLANCE = 0.05  # seconds between looks at the notes
-QUEUE_GLANCE = 5  # and at a cluster's queue
 GRACE = 0.7  # seconds for the launcher to notice that its workers are gone
 
 
 class Launch:
     def __init__(self, context: Any, config: Any, worker: Worker, on_end: Callable[[int, Outcome, str], None]) -> None:
+        keep_jobs_apart(config, worker.sweep)
         context = replace(context, config_loader=SweepLoader(context.config_loader, worker.sweep))
         self._launcher = Plugins.instance().instantiate_launcher(context, worker, config)
         self._config, self._notes, self._on_end = config, worker.notes, on_end
@@ -64,8 +63,7 @@ class Launch:
                     self._launcher.launch([jobs[index] for index in todo], initial_job_idx=first)
             except Exception as error:
                 problem.append(first_line(error))
-                while has_live_jobs(self._config):  # submitit gives up at the first dead job, but the others go on
-                    time.sleep(QUEUE_GLANCE)
+                wait_for_jobs(self._config)  # submitit gives up at the first dead job, but the others go on
             finally:
                 finished.set()
 

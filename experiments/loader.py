@@ -21,6 +21,8 @@ class SweepLoader:
     sweep: str
 
     def load_sweep_config(self, master: DictConfig, overrides: list[str]) -> DictConfig:
+        if OmegaConf.is_interpolation(master.hydra.sweep, "subdir"):  # it may name each job's overrides
+            return self.loader.load_sweep_config(master, overrides)
         groups = [override for override in overrides if override.partition("=")[0] in GROUPS]
         if (key := (self.sweep, *groups)) not in _composed:
             _composed[key] = self.loader.load_sweep_config(master, groups)

@@ -56,7 +56,7 @@ class Cooler:
         chunk = min(steps / LEAST_LEVELS, shift.work_in(share) / LEAST_LEVELS, DISC_STEPS_PER_CALL / discs.n)
         chunk, done, began = max(int(chunk), LEAST_STEPS), 0, shift.used
         entrant = Entrant(race) if race else None
-        while share > 0 and not shift.over and (progress := max(done / steps, (shift.used - began) / share)) < 1:
+        while not shift.over and (progress := max(done / steps, (shift.used - began) / share)) < 1:
             stage = recipe.stage_at(progress, warmth)
             gap = math.sqrt(temperature := stage.warmth * stage.pressure)
             tether = min(stage.tether * self._tether, self._most_tether)

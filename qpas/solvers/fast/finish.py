@@ -22,6 +22,7 @@ ROUGH_FLAT, FINE_FLAT = 2e-3, 5e-5
 ROUNDING = 1e-15  # of a position: it hides the gain of any step flatter than √(this / pressure)
 ROUGH_STEPS, ROUGH_SHARE = 1000, 0.01
 FINE_STEPS_PER_DISC, LEAST_STEPS = 60, 60
+LEAST_MEASURING = WORK * len(ROUGH) * (LEAST_STEPS + 20)  # the work to allow for `measure`, with its line searches
 # At the end of a polish, every disc is this many pressures larger. The last overlaps then lie in the padding, and
 # removing one between two specks does not scale the whole layout.
 PADDING = 2

@@ -39,7 +39,10 @@ class Entrant:
     def keep_up(self, progress: float, radius: float, points: Floats) -> bool:
         """Note how the anneal stands. Returns whether `points` was replaced by a leader's layout."""
         self._radii.append(radius)
-        if (leg := int(progress * LEGS)) > self._leg:
+        # In the last leg, another thread's layout would have no time left to settle.
+        if (leg := int(progress * LEGS)) >= LEGS - 1 or not math.isfinite(radius):
+            return False
+        if leg > self._leg:
             self._leg, self._score, self._radii = leg, fmean(self._radii[len(self._radii) // 2 :]), []
             self._race.post(Standing(leg, self._score, points.copy()))
         leader = self._race.leader

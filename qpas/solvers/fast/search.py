@@ -12,7 +12,7 @@ from qpas.solvers.contract import Report
 from qpas.solvers.fast import starts
 from qpas.solvers.fast.cooling import Cooler
 from qpas.solvers.fast.crowd import make_crowd
-from qpas.solvers.fast.finish import Finisher
+from qpas.solvers.fast.finish import LEAST_MEASURING, Finisher
 from qpas.solvers.fast.kinds import make_kinds
 from qpas.solvers.fast.pool import Pool
 from qpas.solvers.fast.recipes import CRYSTAL, recipe_for
@@ -32,6 +32,7 @@ LATTICE_SHARE = 0.75
 SWAP_SHARE = 0.75
 PATIENCE, MOST_PATIENCE = 10, 500  # steps for each disc, and in all
 POLISH_SHARE = 0.05  # of the work so far may go on polishing layouts that will probably be beaten
+MOST_MEASURING = 0.4  # of the budget
 LEAST_RESERVE, MOST_RESERVE = 0.01, 0.1  # of the budget, for the last polish
 
 
@@ -45,6 +46,7 @@ class Search:
         self.n, self.radii, weights = len(self.finisher.radii), self.finisher.radii, self.finisher.weights
         self.recipe = recipe_for(self.radii)
         self.crystalline = self.recipe is CRYSTAL
+        self.anneals, self.walks = settings.anneal and self.n > SMALL, settings.walk and self.n <= TOO_MANY_TO_WALK
         self.kinds = make_kinds(self.radii, weights)
         self.swapping = settings.swaps and len(self.kinds.starts) > 2
         self.crowd = make_crowd(self.radii, weights, shift.meter)
@@ -65,24 +67,26 @@ class Search:
         while not self.pool.best and not shift.over:
             self.start(anneal_length=0)
         self.polish_if_due()
-        if not self.crystalline and self.n > SMALL:
-            self.start(PREVIEW)
-        fresh = True
+        fresh = self.crystalline or not self.anneals
+        if not fresh:
+            for length in PREVIEW, 1:  # melting undoes any layout, so these two need no new start
+                self.offer("anneal", self.anneal(0.97 * self.radius, 1.0, length))
+                self.polish_if_due()
+            self.walk()
         while not shift.over:
             self.polish_if_due()
             late = shift.used > LATE
-            walking = self.settings.walk and self.n <= TOO_MANY_TO_WALK
             affordable = self.anneal_cost < self.before_last_polish  # a shorter anneal would not compete
             odds = affordable * (LATE_FRESH_SHARE if late else self.recipe.fresh_share)
-            if fresh or not walking or self.rng.random() < odds:
+            if fresh or not self.walks or self.rng.random() < odds:
                 self.start(anneal_length=1)
             elif self.settings.elite and (late or self.rng.random() < RETURN_SHARE):
                 self.counts["elite_returns"] += 1
                 self.points[:, : self.n] = self.pool.draw(self.rng).points[:, : self.n]
             self.polish_if_due()
-            if walking:
-                self.walk()
+            self.walk()
             fresh = not np.isfinite(self.points).all()
+        self.polish(1.0)  # with no budget left this only makes the best layout legal, in case it came too late
 
     @property
     def radius(self) -> float:
@@ -95,6 +99,11 @@ class Search:
         reserve = self.finisher.polish_work / max(self.shift.work_in(1), 1)
         return 1 - self.shift.used - min(max(reserve, LEAST_RESERVE), MOST_RESERVE)
 
+    @property
+    def measuring(self) -> float:
+        """The share of the budget to allow for measuring a layout, which is lost without that."""
+        return min(LEAST_MEASURING / max(self.shift.work_in(1), 1), MOST_MEASURING)
+
     def start(self, anneal_length: float) -> None:
         """Begin a new layout, and anneal it for this multiple of the usual length."""
         radius, warmth = 0.97 * self.radius, 1.0
@@ -106,18 +115,23 @@ class Search:
         self.counts[f"{source}s"] += 1
         self.points[:, : self.n] = centers.T
         relax(self.crowd, self.walker.memory, self.points, radius, 1e-3, math.inf)
-        if anneal_length and self.settings.anneal and self.n > SMALL:
+        if anneal_length and self.anneals:
             source, radius = "anneal", self.anneal(radius, warmth, anneal_length)
         self.offer(source, radius)
 
     def anneal(self, radius: float, warmth: float, length: float) -> float:
         """Returns the radius reached."""
         recipe, n, began = self.recipe, self.n, self.shift.used
-        self.counts["anneals"] += 1
         share = recipe.anneal_share * max(1, 3 * n / LARGE)
         # With several threads each anneal stays about as long as one thread alone would make it.
         share = min(share * self.settings.jobs, max(share, MOST_ANNEAL_SHARE))
-        steps, share = length * recipe.anneal_steps * n * n, min(length * share, self.before_last_polish)
+        steps, share = (
+            length * recipe.anneal_steps * n * n,
+            min(length * share, self.before_last_polish - self.measuring),
+        )
+        if share <= 0:
+            return radius
+        self.counts["anneals"] += 1
         race = None
         if length == 1:
             race, self.race = self.race, None
@@ -126,6 +140,8 @@ class Search:
         return radius
 
     def walk(self) -> None:
+        if not self.walks:
+            return
         self.counts["walks"] += 1
         squeeze = self.recipe.squeeze * 0.12 ** self.rng.random() * min(1, math.sqrt(SMALL / self.n))
         radius = self.radius * (1 - squeeze)
@@ -141,7 +157,7 @@ class Search:
     def polish_if_due(self) -> None:
         """Polish the best layout: with all that is left near the end, and before that when it is affordable."""
         shift, target = self.shift, self.shift.budget.radius
-        if self.before_last_polish <= 0:
+        if self.before_last_polish <= self.measuring / 2:
             share = 1.0
         elif target and self.radius * self.finisher.unit <= target:
             share = MOST_RESERVE

@@ -71,6 +71,11 @@ def test_thousands_of_discs_pack_densely(radii, density):
     assert qpas.solve(radii, evaluations=15_000).density > density
 
 
+@pytest.mark.parametrize("evaluations", [2000, 3000])
+def test_a_short_budget_still_gains_from_its_anneal(evaluations):
+    assert solved("linear-500", evaluations).layout.density > 0.86  # a descent alone gives 0.83
+
+
 @pytest.mark.parametrize("specks", [np.full(300, 1e-9), np.geomspace(1e-9, 0.01, 300), np.full(1, 1e-9)])
 def test_specks_do_not_inflate_the_container(specks):
     discs = np.arange(1.0, 11)
