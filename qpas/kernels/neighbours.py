@@ -56,7 +56,7 @@ def is_stale(near: Neighbours, points: Floats, n: int) -> bool:
 
 
 @inlined
-def _cell(offset: float, side: int) -> int:
+def cell_at(offset: float, side: int) -> int:
     """Clamped so that even NaN lands in the grid."""
     return int(min(offset, side - 1)) if offset > 0 else 0
 
@@ -73,7 +73,7 @@ def _sort_into_cells(discs: Discs, near: Neighbours, points: Floats) -> tuple[fl
     for cell in range(len(starts)):
         starts[cell] = 0
     for i in range(n):
-        cell = _cell((points[1, i] - bottom) * scale, side) * side + _cell((points[0, i] - left) * scale, side)
+        cell = cell_at((points[1, i] - bottom) * scale, side) * side + cell_at((points[0, i] - left) * scale, side)
         near.ends[i] = cell
         starts[cell + 2] += 1
     for cell in range(2, len(starts)):
@@ -96,8 +96,8 @@ def list_pairs(discs: Discs, near: Neighbours, points: Floats) -> None:
         near.ends[i] = count
         x, y, radius = points[0, i], points[1, i], discs.radii[i]
         sight = 2 * radius + near.skin
-        first, last = _cell((x - sight - left) * scale, side), _cell((x + sight - left) * scale, side)
-        for row in range(_cell((y - sight - bottom) * scale, side), _cell((y + sight - bottom) * scale, side) + 1):
+        first, last = cell_at((x - sight - left) * scale, side), cell_at((x + sight - left) * scale, side)
+        for row in range(cell_at((y - sight - bottom) * scale, side), cell_at((y + sight - bottom) * scale, side) + 1):
             at, end = int64(near.cell_starts[row * side + first]), int64(near.cell_starts[row * side + last + 1])
             while at < end and count < capacity:
                 dx, dy = load(cells, X * width + at) - x, load(cells, Y * width + at) - y

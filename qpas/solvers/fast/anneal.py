@@ -10,15 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpas.kernels.discs import Discs, centroid, copy, make_discs, make_points
+from qpas.kernels.discs import centroid, copy, make_points
 from qpas.kernels.energy import share_wall_push
-from qpas.kernels.jit import inlined, kernel
+from qpas.kernels.jit import inlined, int64, kernel
 from qpas.kernels.lanes import LANES, aligned, filled, greater, lesser, load, multiply_add, store, total
 from qpas.kernels.meter import spent
 from qpas.kernels.random import pick, uniform
 from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast.crowd import Crowd, push, relist, strain
 from qpas.solvers.fast.kinds import Kinds, match
+from qpas.solvers.fast.seating import Seating, make_seating, reseat
 
 TIME_STEP, DAMPING, PISTON_DAMPING = 0.6, 0.985, 0.9
 # Neighbours are listed afresh after this many steps, or once the discs have moved this share of the skin on
@@ -40,10 +41,8 @@ class Heat(NamedTuple):
 
 
 class Bath(NamedTuple):
-    sorted_discs: Discs  # the crowd's own radii and weights are shuffled by swaps
-    ranks: Ints  # which sorted disc each place now holds
+    seating: Seating
     velocities: Floats
-    spare: Floats
     real: Floats  # 1 for a disc and 0 for a ghost, which must stay still
     kicks: Floats  # normal
     tolerances: Floats  # exponential
@@ -57,13 +56,10 @@ class Bath(NamedTuple):
 
 
 def make_bath(crowd: Crowd, rng: np.random.Generator) -> Bath:
-    n, width = crowd.discs.n, len(crowd.discs.radii)
-    discs = make_discs(crowd.discs.radii[:n], crowd.discs.weights[:n], np.float32)
+    discs, n, width = crowd.discs, crowd.discs.n, len(crowd.discs.radii)
     kicks = rng.standard_normal(NOISE + 2 * width, np.float32)
     return Bath(
-        discs,
-        np.arange(n, dtype=np.uint32),
-        make_points(discs),
+        make_seating(discs),
         make_points(discs),
         make_points(discs, np.ones((n, 2))),
         kicks - kicks.mean(),
@@ -79,28 +75,15 @@ def make_bath(crowd: Crowd, rng: np.random.Generator) -> Bath:
 
 
 @kernel
-def _restore_order(crowd: Crowd, bath: Bath, points: Floats) -> None:
-    """Move each place to the index of the disc that it holds, so that the crowd is sorted again."""
-    for values in points, bath.velocities:
-        copy(values, bath.spare)
-        for place in range(len(bath.ranks)):
-            rank = bath.ranks[place]
-            values[0, rank], values[1, rank] = bath.spare[0, place], bath.spare[1, place]
-    for place in range(len(bath.ranks)):
-        bath.ranks[place] = place
-    copy(bath.sorted_discs.radii, crowd.discs.radii)
-    copy(bath.sorted_discs.weights, crowd.discs.weights)
-
-
-@kernel
 def _trade(crowd: Crowd, bath: Bath, dice: Ints, points: Floats, heat: Heat, centre_x: float, centre_y: float) -> None:
     """Offer every pair of one matching a swap. The centroid is at (centre_x, centre_y)."""
     radii, weights, radius = crowd.discs.radii, crowd.discs.weights, bath.state[RADIUS]
     which, luck = pick(dice, MATCHINGS), np.uint64(pick(dice, NOISE))
     pairs, count = bath.matchings[which], bath.sizes[which]
+    seats, ranks = bath.seating.seats, bath.seating.ranks
     copy(radii, bath.offered)
     for k in range(count):
-        a, b = pairs[k, 0], pairs[k, 1]
+        a, b = seats[pairs[k, 0]], seats[pairs[k, 1]]
         bath.offered[a], bath.offered[b] = radii[b], radii[a]
     strain(crowd, points, radius, bath.offered, bath.changes)
     # Whether a pair passes is a coin toss, so those that do are first collected without a branch.
@@ -109,12 +92,12 @@ def _trade(crowd: Crowd, bath: Bath, dice: Ints, points: Floats, heat: Heat, cen
         allowed = np.float32(2 * heat.temperature) * bath.tolerances[luck + np.uint64(k)]  # the energy is half of Σ D²
         # A gain in overlap must not pay for the tether, as the reverse cannot. That would break detailed balance,
         # and drive the large discs to one side.
-        slack = allowed - max(bath.changes[pairs[k, 0]] + bath.changes[pairs[k, 1]], np.float32(0))
+        slack = allowed - max(bath.changes[seats[pairs[k, 0]]] + bath.changes[seats[pairs[k, 1]]], np.float32(0))
         bath.passed[passed], bath.slacks[passed] = k, slack
         passed += np.uint64(slack > 0)
     made = 0
     for k in range(np.int64(passed)):
-        a, b = pairs[bath.passed[k], 0], pairs[bath.passed[k], 1]
+        a, b = seats[pairs[bath.passed[k], 0]], seats[pairs[bath.passed[k], 1]]
         gain = weights[b] - weights[a]
         dx, dy = gain * (points[0, a] - points[0, b]), gain * (points[1, a] - points[1, b])
         if heat.tether * (dx * (2 * centre_x + dx) + dy * (2 * centre_y + dy)) >= bath.slacks[k]:
@@ -122,7 +105,7 @@ def _trade(crowd: Crowd, bath: Bath, dice: Ints, points: Floats, heat: Heat, cen
         centre_x, centre_y = centre_x + dx, centre_y + dy
         radii[a], radii[b] = radii[b], radii[a]
         weights[a], weights[b] = weights[b], weights[a]
-        bath.ranks[a], bath.ranks[b] = bath.ranks[b], bath.ranks[a]
+        ranks[a], ranks[b] = ranks[b], ranks[a]
         made += 1
     bath.state[SWAPS] += made
 
@@ -140,7 +123,7 @@ def _drift(crowd: Crowd, points: Floats) -> float:
 @kernel
 def simmer(crowd: Crowd, bath: Bath, kinds: Kinds, dice: Ints, points: Floats, heat: Heat, steps: int) -> None:
     """Advance by `steps` at one temperature. The container is a piston, whose radius is in `bath.state`."""
-    n, width, state = crowd.discs.n, points.shape[1], bath.state
+    n, width, state, seating = crowd.discs.n, points.shape[1], bath.state, bath.seating
     kick = math.sqrt(heat.temperature * (1 - DAMPING * DAMPING))
     limit = TOP_SPEED * math.sqrt(heat.temperature)
     swapping, drift = heat.swap_width > 0, LIST_DRIFT * crowd.near.skin
@@ -150,11 +133,12 @@ def simmer(crowd: Crowd, bath: Bath, kinds: Kinds, dice: Ints, points: Floats, h
             age = 0
             if spent(crowd.meter):
                 break
+            if swapping or step == 0:
+                reseat(seating, crowd.discs, points, bath.velocities, state[RADIUS], seating.side)
             if swapping:
-                _restore_order(crowd, bath, points)
                 which = pick(dice, MATCHINGS)
                 spread = 2 * heat.swap_width * uniform(dice)
-                bath.sizes[which] = match(kinds, crowd.discs.radii, dice, spread, bath.matchings[which])
+                bath.sizes[which] = match(kinds, seating.by_rank.radii, dice, spread, bath.matchings[which])
             relist(crowd, points)
         age += 1
         load_on_wall = push(crowd, points, 0.0, 0.0, state[RADIUS])[1]
@@ -172,4 +156,4 @@ def simmer(crowd: Crowd, bath: Bath, kinds: Kinds, dice: Ints, points: Floats, h
         # The piston weighs as much as all the discs, so it stays stable even if every one of them touches it.
         state[SPEED] = PISTON_DAMPING * state[SPEED] + TIME_STEP * (load_on_wall - heat.pressure * state[RADIUS]) / n
         state[RADIUS] += TIME_STEP * state[SPEED]
-    _restore_order(crowd, bath, points)
+    reseat(seating, crowd.discs, points, bath.velocities, state[RADIUS], int64(1))
