@@ -45,7 +45,7 @@ def warm_up() -> None:
     with compiling("fast"):
         report = Report(instance, budget, enough=-math.inf)
         search = Search(instance, Settings(), Pool(), Shift(budget), np.random.default_rng(0), report)
-        search.start(anneal_length=0)
-        search.anneal(search.radius, 1.0, length=0.01)
+        search.start(annealed=False)
+        search.anneal(length=0.01)
         search.walk()
         search.polish(share=1.0)

@@ -1,5 +1,6 @@
 """How to search each sort of instance. Lengths and temperatures are for a root-mean-square radius of 1."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -30,10 +31,11 @@ class Recipe(NamedTuple):
 
     def stage_at(self, progress: float, first_warmth: float = 1.0) -> Stage:
         """`first_warmth` scales the warmth that the anneal starts with."""
-        table = np.array(self.stages)
-        table[0, 1] *= first_warmth
-        values = (float(np.exp(np.interp(progress, table[:, 0], column))) for column in np.log(table[:, 1:]).T)
-        return Stage(progress, *values)
+        first, *later = self.stages
+        stages = first._replace(warmth=first.warmth * first_warmth), *later
+        start, end = next(leg for leg in pairwise(stages) if progress <= leg[1].progress)
+        way = (progress - start.progress) / (end.progress - start.progress)
+        return Stage(progress, *(a * (b / a) ** way for a, b in zip(start[1:], end[1:], strict=True)))
 
 
 # Discs under high pressure are soft and slip past each other, so they are frozen like that. The last stage lets the

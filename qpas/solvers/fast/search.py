@@ -15,6 +15,7 @@ from qpas.solvers.fast.crowd import make_crowd
 from qpas.solvers.fast.finish import LEAST_MEASURING, Finisher
 from qpas.solvers.fast.kinds import make_kinds
 from qpas.solvers.fast.pool import Pool
+from qpas.solvers.fast.race import Race
 from qpas.solvers.fast.recipes import CRYSTAL, recipe_for
 from qpas.solvers.fast.relax import relax
 from qpas.solvers.fast.settings import Settings
@@ -24,6 +25,7 @@ from qpas.solvers.threads import Shift
 SMALL = 32  # discs; up to here a walk finds its own way, and annealing is time lost
 LARGE = 700  # from here a random start cannot crystallise in time, and anneals get longer
 TOO_MANY_TO_WALK = 2000  # a step changes two discs and relaxes them all
+SNUG = 0.97  # of the best radius: the container that a new layout starts in
 LATE, LATE_FRESH_SHARE = 0.75, 0.05  # past this share of the budget, only this share of episodes start afresh
 PREVIEW = 0.03  # the length of a first anneal, so that an interrupted search has something good to show
 MOST_ANNEAL_SHARE = 0.87
@@ -59,19 +61,19 @@ class Search:
         self.counts = Counter({name: 0 for source in sources for name in (f"{source}s", f"best_from_{source}")})
         self.counts.update(elite_returns=0, specks=self.finisher.specks * (shift.index == 0))
         self.polishing = 0  # work
-        self.race = pool.race if settings.jobs > 1 and not self.crystalline else None
         self.anneal_cost = 0.0  # the share of the budget that the last one took
 
     def run(self) -> None:
         shift = self.shift
         while not self.pool.best and not shift.over:
-            self.start(anneal_length=0)
+            self.start(annealed=False)
         self.polish_if_due()
         fresh = self.crystalline or not self.anneals
-        if not fresh:
-            for length in PREVIEW, 1:  # melting undoes any layout, so these two need no new start
-                self.offer("anneal", self.anneal(0.97 * self.radius, 1.0, length))
-                self.polish_if_due()
+        if not fresh:  # melting undoes any layout, so these two anneals need no new start
+            self.anneal(length=PREVIEW)
+            self.polish_if_due()
+            self.anneal(race=self.pool.race if self.settings.jobs > 1 else None)
+            self.polish_if_due()
             self.walk()
         while not shift.over:
             self.polish_if_due()
@@ -79,7 +81,7 @@ class Search:
             affordable = self.anneal_cost < self.before_last_polish  # a shorter anneal would not compete
             odds = affordable * (LATE_FRESH_SHARE if late else self.recipe.fresh_share)
             if fresh or not self.walks or self.rng.random() < odds:
-                self.start(anneal_length=1)
+                self.start(annealed=self.anneals)
             elif self.settings.elite and (late or self.rng.random() < RETURN_SHARE):
                 self.counts["elite_returns"] += 1
                 self.points[:, : self.n] = self.pool.draw(self.rng).points[:, : self.n]
@@ -104,40 +106,35 @@ class Search:
         """The share of the budget to allow for measuring a layout, which is lost without that."""
         return min(LEAST_MEASURING / max(self.shift.work_in(1), 1), MOST_MEASURING)
 
-    def start(self, anneal_length: float) -> None:
-        """Begin a new layout, and anneal it for this multiple of the usual length."""
-        radius, warmth = 0.97 * self.radius, 1.0
+    def start(self, annealed: bool) -> None:
+        """Begin a new layout, and offer it."""
+        radius, warmth = SNUG * self.radius, 1.0
         if self.settings.lattice and self.crystalline and (self.n > LARGE or self.rng.random() < LATTICE_SHARE):
-            source, centers = "lattice_start", 0.97 * starts.hexagonal(self.n, self.rng)
+            source, centers = "lattice_start", SNUG * starts.hexagonal(self.n, self.rng)
             warmth = self.rng.uniform(0.2, 1.2)  # from settling the rim to melting deep into it
         else:
             source, centers = "random_start", starts.scattered(self.radii, radius, self.rng)
         self.counts[f"{source}s"] += 1
         self.points[:, : self.n] = centers.T
         relax(self.crowd, self.walker.memory, self.points, radius, 1e-3, math.inf)
-        if anneal_length and self.anneals:
-            source, radius = "anneal", self.anneal(radius, warmth, anneal_length)
-        self.offer(source, radius)
+        if not (annealed and self.anneal(warmth)):
+            self.offer(source, radius)
 
-    def anneal(self, radius: float, warmth: float, length: float) -> float:
-        """Returns the radius reached."""
+    def anneal(self, warmth: float = 1.0, length: float = 1.0, race: Race | None = None) -> bool:
+        """Melt the layout, cool it for this multiple of the usual time, and offer it. False if it is too late."""
         recipe, n, began = self.recipe, self.n, self.shift.used
         share = recipe.anneal_share * max(1, 3 * n / LARGE)
         # With several threads each anneal stays about as long as one thread alone would make it.
         share = min(share * self.settings.jobs, max(share, MOST_ANNEAL_SHARE))
-        steps, share = (
-            length * recipe.anneal_steps * n * n,
-            min(length * share, self.before_last_polish - self.measuring),
-        )
+        share = min(length * share, self.before_last_polish - self.measuring)
         if share <= 0:
-            return radius
+            return False
         self.counts["anneals"] += 1
-        race = None
-        if length == 1:
-            race, self.race = self.race, None
-        radius = self.cooler.cool(self.points, radius, recipe, warmth, steps, share, race)
+        steps = length * recipe.anneal_steps * n * n
+        radius = self.cooler.cool(self.points, SNUG * self.radius, recipe, warmth, steps, share, race)
         self.anneal_cost = self.shift.used - began
-        return radius
+        self.offer("anneal", radius)
+        return True
 
     def walk(self) -> None:
         if not self.walks:

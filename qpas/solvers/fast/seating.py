@@ -48,7 +48,10 @@ def _assign_seats(seating: Seating, points: Floats, radius: float, side: int) ->
     for tile in range(len(starts)):
         starts[tile] = 0
     for seat in range(len(seats)):
-        row, column = cell_at((points[1, seat] + radius) * scale, side), cell_at((points[0, seat] + radius) * scale, side)
+        row, column = (
+            cell_at((points[1, seat] + radius) * scale, side),
+            cell_at((points[0, seat] + radius) * scale, side),
+        )
         seats[seating.ranks[seat]] = row * side + column
         starts[row * side + column + 1] += 1
     for tile in range(1, len(starts)):
