@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qpas.kernels.discs import add_scaled, copy, dot
-from qpas.kernels.jit import inlined, kernel
+from qpas.kernels.jit import inlined
 from qpas.kernels.lanes import LANES, aligned, load, store
 from qpas.problem.instance import Floats
 
@@ -57,7 +57,7 @@ def is_stuck(memory: Memory) -> bool:
     return memory.state[STEP] == 0
 
 
-@kernel
+@inlined
 def learn(memory: Memory, points: Floats, forces: Floats) -> None:
     """Remember the step that led to `points`, if it tells anything about the curvature."""
     slot = int(memory.state[STORED]) % len(memory.curvatures)  # always spare, so a useless step overwrites nothing
@@ -70,7 +70,7 @@ def learn(memory: Memory, points: Floats, forces: Floats) -> None:
         memory.state[STORED] += 1
 
 
-@kernel
+@inlined
 def propose(memory: Memory, points: Floats, forces: Floats, energy: float) -> None:
     """Move the points by a full quasi-Newton step."""
     slots, stored, direction = len(memory.curvatures), int(memory.state[STORED]), memory.direction
@@ -93,7 +93,7 @@ def propose(memory: Memory, points: Floats, forces: Floats, energy: float) -> No
     add_scaled(points, 1.0, direction, points)
 
 
-@kernel
+@inlined
 def backtrack(memory: Memory, points: Floats, energy: float) -> bool:
     """Shorten the step if the energy did not fall enough. Returns whether the points moved."""
     step = memory.state[STEP]

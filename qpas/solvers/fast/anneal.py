@@ -74,7 +74,7 @@ def make_bath(crowd: Crowd, rng: np.random.Generator) -> Bath:
     )
 
 
-@kernel
+@inlined
 def _trade(crowd: Crowd, bath: Bath, dice: Ints, points: Floats, heat: Heat, centre_x: float, centre_y: float) -> None:
     """Offer every pair of one matching a swap. The centroid is at (centre_x, centre_y)."""
     radii, weights, radius = crowd.discs.radii, crowd.discs.weights, bath.state[RADIUS]

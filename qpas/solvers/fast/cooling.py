@@ -17,7 +17,7 @@ COLD_SKIN, THERMAL_SKIN = 0.5, 6  # the neighbour list's skin, and the thermal g
 STIFFEST_TETHER = 0.4  # for each unit of the container's radius: about as stiff as the wall
 SWAP_TOLL = 0.008  # over n: what a typical swap may cost by stretching the tether
 STABLE_TETHER = 1.5  # over Σ weight²; a stiffer one would fling a heavy disc about
-DISC_STEPS_PER_CALL = 100_000  # about 2 ms
+DISC_STEPS_PER_CALL = 400_000  # about 5 ms
 LEAST_LEVELS, LEAST_STEPS = 40, 30  # of temperature, and at each
 
 

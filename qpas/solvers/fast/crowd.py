@@ -95,7 +95,7 @@ def relist(crowd: Crowd, points: Floats) -> None:
         degrees[i] = 0
 
 
-@kernel
+@inlined
 def push(
     crowd: Crowd, points: Floats, centre_x: float, centre_y: float, radius: float
 ) -> tuple[float, float, float, float]:
@@ -132,7 +132,7 @@ def _added_square(room: Lanes, radii: Lanes, offered: Lanes, so_far: Lanes) -> L
     return multiply_add(after - before, after + before, so_far)
 
 
-@kernel
+@inlined
 def strain(crowd: Crowd, points: Floats, radius: float, offered: Floats, changes: Floats) -> None:
     """How much each disc's Σ D² would grow with the radius that it is offered, if nothing moved since `push`.
 

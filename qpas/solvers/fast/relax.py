@@ -3,7 +3,7 @@
 from qpas.kernels import lbfgs
 from qpas.kernels.discs import centroid, dot
 from qpas.kernels.energy import share_wall_push
-from qpas.kernels.jit import kernel
+from qpas.kernels.jit import inlined, kernel
 from qpas.kernels.meter import spent
 from qpas.kernels.neighbours import is_stale
 from qpas.problem.instance import Floats
@@ -16,7 +16,7 @@ NO_OVERLAP = 1e-11  # Σ D² that single precision cannot tell from zero
 REVIEW_EVERY, OPTIMISM = 5, 3
 
 
-@kernel
+@inlined
 def evaluate(crowd: Crowd, points: Floats, radius: float) -> float:
     """Σ D² and its forces, with the container centred on the centroid: balanced by construction, with no penalty."""
     if is_stale(crowd.near, points, crowd.discs.n):
