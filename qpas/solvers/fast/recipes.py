@@ -28,6 +28,7 @@ class Recipe(NamedTuple):
     walk_share: float  # of the budget, at most, for one walk
     squeeze: float  # the most by which a walk's container is too small, for a few discs
     shake_share: float
+    rival_share: float  # of the discs: the walk moves the most squeezed one among so many
 
     def stage_at(self, progress: float, first_warmth: float = 1.0) -> Stage:
         """`first_warmth` scales the warmth that the anneal starts with."""
@@ -49,6 +50,7 @@ GLASS = Recipe(
     walk_share=0.025,
     squeeze=0.03,
     shake_share=0.05,
+    rival_share=0,
 )
 # A few very different sizes can seldom swap while they cool, and gain more from the walk.
 MIXTURE = GLASS._replace(anneal_share=0.25)
@@ -57,9 +59,10 @@ CRYSTAL = Recipe(
     anneal_steps=2,
     anneal_share=0.03,
     fresh_share=0.55,
-    walk_share=0.008,
-    squeeze=0.05,
+    walk_share=0.02,
+    squeeze=0.1,
     shake_share=0.3,
+    rival_share=0.5,
 )
 
 

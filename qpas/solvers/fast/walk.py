@@ -13,10 +13,10 @@ from qpas.kernels.meter import DONE, spent
 from qpas.kernels.neighbours import is_stale
 from qpas.kernels.random import pick, uniform
 from qpas.problem.instance import Floats, Ints
-from qpas.solvers.fast.crowd import Crowd, relist
+from qpas.solvers.fast.crowd import Crowd, relist, strain
 from qpas.solvers.fast.holes import roomiest_point
 from qpas.solvers.fast.kinds import Kinds, similar_disc
-from qpas.solvers.fast.relax import MEMORY, NO_OVERLAP, relax
+from qpas.solvers.fast.relax import MEMORY, NO_OVERLAP, evaluate, relax
 from qpas.solvers.fast.screen import Screen, adopt, make_screen, try_swaps
 
 MOVES = ("swap", "relocation", "shake")
@@ -27,17 +27,19 @@ PROGRESS = 1e-3  # the share by which a minimum must be lower to renew the walk'
 FLAT = 1e-3  # and at which any other minimum does
 # A step may raise Σ D² by a random amount, whose mean is this many times one disc's part of it. Swaps are already
 # the best of sixteen and nearly always pass, so the tabu tenure is what steers them.
-SWAP_HEAT, OTHER_HEAT = 20.0, 1.0
+HEAT = 20.0
 TENURE = 0.4  # steps for which swapped discs are left alone, for each disc
 REACH = 2  # how many kinds apart a swap's discs may be
 SCREEN_STEPS = 8
 REDRAWS = 8  # of a swap that is tabu
+SHAKEN = 5.0  # the radius of the patch that a shake disturbs; shaking a whole large layout only wrecks it
 
 
 class Gait(NamedTuple):
     swap_share: float
     shake_share: float  # of the moves that are not swaps
     probes: int  # batches of random points that a relocation compares
+    rivals: int  # discs that are drawn beside the first, of which the most squeezed one is moved
     patience: int  # steps without progress that end a walk
 
 
@@ -48,6 +50,7 @@ class Walker(NamedTuple):
     screen: Screen
     free_at: Ints  # the step from which each disc may swap again
     probes: Floats  # x, y and room of sixteen points
+    pains: Floats  # row 0 stays zero, and row 1 is what each disc's Σ D² would grow by at that radius
     tally: Ints  # TRIED and ACCEPTED, by move
 
 
@@ -60,6 +63,7 @@ def make_walker(discs: Discs) -> Walker:
         make_screen(discs.n),
         np.zeros(discs.n, np.int64),
         aligned((3, LANES), np.float32),
+        make_points(discs),
         np.zeros((len(MOVES), 2), np.int64),
     )
 
@@ -88,6 +92,31 @@ def _best_swap(crowd: Crowd, walker: Walker, kinds: Kinds, dice: Ints, radius: f
 
 
 @kernel
+def _squeezed_disc(crowd: Crowd, walker: Walker, dice: Ints, radius: float, rivals: int) -> int:
+    """Of 1 + `rivals` random discs, more often small ones, the one that overlaps most for its size."""
+    n, radii, relief = crowd.discs.n, crowd.discs.radii, walker.pains[1]
+    if rivals:
+        evaluate(crowd, walker.here, radius)
+        strain(crowd, walker.here, radius, walker.pains[0], relief)
+    chosen, most = 0, -math.inf
+    for _ in range(1 + rivals):
+        disc = n - 1 - int(n * uniform(dice) ** 2)
+        pain = -relief[disc] / radii[disc] ** 2
+        if pain > most:
+            chosen, most = disc, pain
+    return chosen
+
+
+@kernel
+def _shake(discs: Discs, dice: Ints, points: Floats, middle: int) -> None:
+    x, y, size = points[0, middle], points[1, middle], 0.6 + 1.2 * uniform(dice)
+    for i in range(discs.n):
+        if (points[0, i] - x) ** 2 + (points[1, i] - y) ** 2 < SHAKEN**2:
+            for axis in range(2):
+                points[axis, i] += size * (2 * uniform(dice) - 1) * discs.radii[i]
+
+
+@kernel
 def walk(
     crowd: Crowd, walker: Walker, kinds: Kinds, dice: Ints, gait: Gait, points: Floats, radius: float, until: int
 ) -> float:
@@ -101,19 +130,16 @@ def walk(
     while idle < gait.patience and least > NO_OVERLAP and not spent(crowd.meter) and crowd.meter[DONE] < until:
         step, idle = step + 1, idle + 1
         copy(here, trial)
-        heat = OTHER_HEAT
         if uniform(dice) < gait.swap_share:
-            move, heat = SWAP, SWAP_HEAT
+            move = SWAP
             _best_swap(crowd, walker, kinds, dice, radius, step)
         elif uniform(dice) < gait.shake_share:
-            move, size = SHAKE, 0.4 + 0.8 * uniform(dice)
-            for i in range(n):
-                for axis in range(2):
-                    trial[axis, i] += size * (2 * uniform(dice) - 1) * discs.radii[i]
+            move = SHAKE
+            _shake(discs, dice, trial, _squeezed_disc(crowd, walker, dice, radius, gait.rivals // 8))
         else:
-            move, disc = RELOCATION, n - 1 - int(n * uniform(dice) ** 2)  # more often a small one
+            move, disc = RELOCATION, _squeezed_disc(crowd, walker, dice, radius, gait.rivals)
             trial[0, disc], trial[1, disc], _ = roomiest_point(discs, walker.probes, dice, trial, radius, gait.probes)
-        ceiling = energy * (1 - heat / n * math.log(1 - uniform(dice)))
+        ceiling = energy * (1 - HEAT / n * math.log(1 - uniform(dice)))
         reached = relax(crowd, walker.memory, trial, radius, FLAT, ceiling)
         walker.tally[move, TRIED] += 1
         if reached < ceiling:
