@@ -15,14 +15,26 @@ SPECK = 0.02  # of the radius of the disc that a random covered point lies in; t
 SPECK_AREA, SPECK_WEIGHT = 0.01, 0.003  # the most that all specks together may have of the whole
 FEW = 0.1  # a smaller share of specks does not hinder the search
 ATTEMPTS = 20
+RATTLER, RATTLER_AREA = 0.18, 0.02  # like SPECK and SPECK_AREA
+
+
+def _count_small(radii: Floats, size: float, area: float) -> int:
+    areas = radii**2 / np.sum(radii**2)
+    return int(np.count_nonzero((radii < size * (areas @ radii)) & (np.cumsum(areas[::-1])[::-1] < area)))
+
+
+def count_without_rattlers(radii: Floats) -> int:
+    """How many of these discs, sorted largest first, are too large to lie loose in the others' holes.
+
+    A swap of two loose discs changes nothing, and would win every comparison of swaps.
+    """
+    return len(radii) - _count_small(radii, RATTLER, RATTLER_AREA)
 
 
 def count_without_specks(radii: Floats, weights: Floats) -> int:
     """How many of these discs, sorted largest first, the search must place itself."""
-    areas = radii**2 / np.sum(radii**2)
-    small = radii < SPECK * (areas @ radii)
-    negligible = (np.cumsum(areas[::-1])[::-1] < SPECK_AREA) & (np.cumsum(weights[::-1])[::-1] < SPECK_WEIGHT)
-    kept = len(radii) - int(np.count_nonzero(small & negligible))
+    light = int(np.count_nonzero(np.cumsum(weights[::-1]) < SPECK_WEIGHT))
+    kept = len(radii) - min(_count_small(radii, SPECK, SPECK_AREA), light)
     return kept if 2 <= kept <= (1 - FEW) * len(radii) else len(radii)  # one disc alone leaves no hole
 
 

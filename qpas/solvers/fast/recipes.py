@@ -27,7 +27,8 @@ class Recipe(NamedTuple):
     fresh_share: float  # of the early episodes, which start afresh
     walk_share: float  # of the budget, at most, for one walk
     squeeze: float  # the most by which a walk's container is too small, for a few discs
-    shake_share: float
+    swap_share: float  # of a walk's moves, where there are unlike discs to swap
+    shake_share: float  # of its other moves
     rival_share: float  # of the discs: the walk moves the most squeezed one among so many
 
     def stage_at(self, progress: float, first_warmth: float = 1.0) -> Stage:
@@ -49,11 +50,12 @@ GLASS = Recipe(
     fresh_share=0.3,
     walk_share=0.025,
     squeeze=0.03,
+    swap_share=0.75,
     shake_share=0.05,
     rival_share=0,
 )
 # A few very different sizes can seldom swap while they cool, and gain more from the walk.
-MIXTURE = GLASS._replace(anneal_share=0.25)
+MIXTURE = GLASS._replace(anneal_share=0.1, swap_share=0.4, rival_share=0.05)
 CRYSTAL = Recipe(
     (Stage(0, 0.04, 0.28, 0.2), Stage(0.87, 0.005, 0.14, 1), Stage(1, 3e-4, 0.01, 15)),
     anneal_steps=2,
@@ -61,6 +63,7 @@ CRYSTAL = Recipe(
     fresh_share=0.55,
     walk_share=0.02,
     squeeze=0.1,
+    swap_share=0.75,
     shake_share=0.3,
     rival_share=0.5,
 )

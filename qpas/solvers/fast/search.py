@@ -13,6 +13,7 @@ from qpas.solvers.fast import starts
 from qpas.solvers.fast.cooling import Cooler
 from qpas.solvers.fast.crowd import make_crowd
 from qpas.solvers.fast.finish import LEAST_MEASURING, Finisher
+from qpas.solvers.fast.holes import count_without_rattlers
 from qpas.solvers.fast.kinds import make_kinds
 from qpas.solvers.fast.pool import Pool
 from qpas.solvers.fast.race import Race
@@ -22,7 +23,7 @@ from qpas.solvers.fast.settings import Settings
 from qpas.solvers.fast.walk import MOVES, Gait, make_walker, walk
 from qpas.solvers.threads import Shift
 
-SMALL = 32  # discs; up to here a walk finds its own way, and annealing is time lost
+SMALL = 20  # discs; up to here a walk finds its own way, and annealing is time lost
 LARGE = 700  # from here a random start cannot crystallise in time, and anneals get longer
 TOO_MANY_TO_WALK = 2000  # a step changes two discs and relaxes them all
 SNUG = 0.97  # of the best radius: the container that a new layout starts in
@@ -31,7 +32,6 @@ PREVIEW = 0.03  # the length of a first anneal, so that an interrupted search ha
 MOST_ANNEAL_SHARE = 0.87
 RETURN_SHARE = 0.3  # of the early walks that set out from the pool rather than from the last one's end
 LATTICE_SHARE = 0.75
-SWAP_SHARE = 0.75
 PATIENCE, MOST_PATIENCE = 10, 500  # steps for each disc, and in all
 POLISH_SHARE = 0.05  # of the work so far may go on polishing layouts that will probably be beaten
 MOST_MEASURING = 0.4  # of the budget
@@ -55,9 +55,14 @@ class Search:
         self.points = make_points(self.crowd.discs)
         self.cooler = Cooler(self.crowd, self.kinds, self.swapping, shift, self.dice, rng)
         self.walker = make_walker(self.crowd.discs)
-        probes, patience = min(3 + self.n // 40, 16), min(PATIENCE * self.n, MOST_PATIENCE)
-        rivals = int(self.recipe.rival_share * self.n)
-        self.gait = Gait(SWAP_SHARE * self.swapping, self.recipe.shake_share, probes, rivals, patience)
+        self.gait = Gait(
+            swap_share=self.recipe.swap_share * self.swapping,
+            swappers=count_without_rattlers(self.radii),
+            shake_share=self.recipe.shake_share,
+            probes=min(3 + self.n // 40, 16),
+            rivals=int(self.recipe.rival_share * self.n),
+            patience=min(PATIENCE * self.n, MOST_PATIENCE),
+        )
         sources = ("random_start", "lattice_start", "anneal", "walk")
         self.counts = Counter({name: 0 for source in sources for name in (f"{source}s", f"best_from_{source}")})
         self.counts.update(elite_returns=0, specks=self.finisher.specks * (shift.index == 0))

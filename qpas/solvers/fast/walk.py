@@ -28,15 +28,16 @@ FLAT = 1e-3  # and at which any other minimum does
 # A step may raise Σ D² by a random amount, whose mean is this many times one disc's part of it. Swaps are already
 # the best of sixteen and nearly always pass, so the tabu tenure is what steers them.
 HEAT = 20.0
-TENURE = 0.4  # steps for which swapped discs are left alone, for each disc
+TENURE = 0.4  # steps for which swapped discs are left alone, for each disc that swaps
 REACH = 2  # how many kinds apart a swap's discs may be
-SCREEN_STEPS = 8
+SCREEN_STEPS = 12
 REDRAWS = 8  # of a swap that is tabu
 SHAKEN = 5.0  # the radius of the patch that a shake disturbs; shaking a whole large layout only wrecks it
 
 
 class Gait(NamedTuple):
     swap_share: float
+    swappers: int  # a swap starts from one of so many of the largest discs
     shake_share: float  # of the moves that are not swaps
     probes: int  # batches of random points that a relocation compares
     rivals: int  # discs that are drawn beside the first, of which the most squeezed one is moved
@@ -69,12 +70,12 @@ def make_walker(discs: Discs) -> Walker:
 
 
 @kernel
-def _best_swap(crowd: Crowd, walker: Walker, kinds: Kinds, dice: Ints, radius: float, step: int) -> None:
+def _best_swap(crowd: Crowd, walker: Walker, kinds: Kinds, dice: Ints, swappers: int, radius: float, step: int) -> None:
     """Put in `walker.trial` the best of sixteen random swaps, preferring discs that have not swapped lately."""
     screen, n = walker.screen, crowd.discs.n
     for lane in range(LANES):
         for _ in range(REDRAWS):
-            a = pick(dice, n)
+            a = pick(dice, swappers)
             b = similar_disc(kinds, dice, a, REACH)
             screen.swaps[lane, 0], screen.swaps[lane, 1] = a, b
             if walker.free_at[a] <= step or walker.free_at[b] <= step:
@@ -87,7 +88,7 @@ def _best_swap(crowd: Crowd, walker: Walker, kinds: Kinds, dice: Ints, radius: f
         if screen.energies[lane] < screen.energies[best]:
             best = lane
     adopt(screen, best, walker.trial)
-    free_at = step + 1 + int(TENURE * n) + pick(dice, 5)
+    free_at = step + 1 + int(TENURE * swappers) + pick(dice, 5)
     walker.free_at[screen.swaps[best, 0]] = walker.free_at[screen.swaps[best, 1]] = free_at
 
 
@@ -132,7 +133,7 @@ def walk(
         copy(here, trial)
         if uniform(dice) < gait.swap_share:
             move = SWAP
-            _best_swap(crowd, walker, kinds, dice, radius, step)
+            _best_swap(crowd, walker, kinds, dice, gait.swappers, radius, step)
         elif uniform(dice) < gait.shake_share:
             move = SHAKE
             _shake(discs, dice, trial, _squeezed_disc(crowd, walker, dice, radius, gait.rivals // 8))
