@@ -85,7 +85,7 @@ def _trade(crowd: Crowd, bath: Bath, dice: Ints, points: Floats, heat: Heat, cen
     for k in range(count):
         a, b = seats[pairs[k, 0]], seats[pairs[k, 1]]
         bath.offered[a], bath.offered[b] = radii[b], radii[a]
-    strain(crowd, points, radius, bath.offered, bath.changes)
+    strain(crowd, points, 0.0, 0.0, radius, bath.offered, bath.changes)
     # Whether a pair passes is a coin toss, so those that do are first collected without a branch.
     passed = np.uint64(0)
     for k in range(count):
@@ -141,10 +141,11 @@ def simmer(crowd: Crowd, bath: Bath, kinds: Kinds, dice: Ints, points: Floats, h
                 bath.sizes[which] = match(kinds, seating.by_rank.radii, dice, spread, bath.matchings[which])
             relist(crowd, points)
         age += 1
-        load_on_wall = push(crowd, points, 0.0, 0.0, state[RADIUS])[1]
+        trading = swapping and step % TRADE_EVERY == 0
+        load_on_wall = push(crowd, points, 0.0, 0.0, state[RADIUS], trading)[1]
         centre_x, centre_y = centroid(crowd.discs, points)
         share_wall_push(crowd.discs, heat.tether * centre_x, heat.tether * centre_y, crowd.forces)
-        if swapping and step % TRADE_EVERY == 0:
+        if trading:
             _trade(crowd, bath, dice, points, heat, centre_x, centre_y)
         luck = pick(dice, NOISE)
         for at in range(0, 2 * width, LANES):

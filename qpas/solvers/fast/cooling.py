@@ -53,7 +53,8 @@ class Cooler:
         shift, bath, discs = self._shift, self._bath, self._crowd.discs
         points[:, : discs.n] -= (points @ discs.weights)[:, None]
         bath.state[anneal.RADIUS], bath.state[anneal.SPEED], bath.velocities[:] = radius, 0, 0
-        chunk = min(steps / LEAST_LEVELS, shift.work_in(share) / LEAST_LEVELS, DISC_STEPS_PER_CALL / discs.n)
+        longest = max(DISC_STEPS_PER_CALL / discs.n, 2 * anneal.LIST_LIFE)  # each call begins with a new list
+        chunk = min(steps / LEAST_LEVELS, shift.work_in(share) / LEAST_LEVELS, longest)
         chunk, done, began = max(int(chunk), LEAST_STEPS), 0, shift.used
         entrant = Entrant(race) if race else None
         while not shift.over and (progress := max(done / steps, (shift.used - began) / share)) < 1:

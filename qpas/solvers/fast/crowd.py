@@ -25,7 +25,7 @@ from qpas.kernels.lanes import (
     total,
 )
 from qpas.kernels.meter import DONE
-from qpas.kernels.neighbours import Neighbours, list_pairs, make_neighbours
+from qpas.kernels.neighbours import Neighbours, is_stale, list_pairs, make_neighbours
 from qpas.problem.instance import Floats, Ints
 
 SKIN = 0.55
@@ -96,10 +96,16 @@ def relist(crowd: Crowd, points: Floats) -> None:
 
 
 @inlined
+def refresh(crowd: Crowd, points: Floats) -> None:
+    if is_stale(crowd.near, points, crowd.discs.n):
+        relist(crowd, points)
+
+
+@inlined
 def push(
-    crowd: Crowd, points: Floats, centre_x: float, centre_y: float, radius: float
+    crowd: Crowd, points: Floats, centre_x: float, centre_y: float, radius: float, with_rooms: bool
 ) -> tuple[float, float, float, float]:
-    """Fill `forces` and `rooms`. Returns Σ D², the wall's Σ D, and the x and y of the wall's summed push."""
+    """Fill `forces`, and `rooms` if asked. Returns Σ D², the wall's Σ D, and the x and y of the wall's summed push."""
     discs, forces, width = crowd.discs, crowd.forces, len(crowd.discs.radii)
     crowd.meter[DONE] += 1
     for at in range(0, width, LANES):
@@ -116,7 +122,8 @@ def push(
             distance_squared = multiply_add(dx, dx, multiply_add(dy, dy, TINY))
             inverse = inverse_root(distance_squared)
             room = distance_squared * inverse - other_radii
-            store(crowd.rooms, row * LANES, room)
+            if with_rooms:
+                store(crowd.rooms, row * LANES, room)
             depth = greater(radii - room, 0)
             squares = multiply_add(depth, depth, squares)
             force_x = multiply_add(depth * inverse, dx, force_x)
@@ -133,16 +140,15 @@ def _added_square(room: Lanes, radii: Lanes, offered: Lanes, so_far: Lanes) -> L
 
 
 @inlined
-def strain(crowd: Crowd, points: Floats, radius: float, offered: Floats, changes: Floats) -> None:
-    """How much each disc's Σ D² would grow with the radius that it is offered, if nothing moved since `push`.
-
-    The container is centred on the origin.
-    """
+def strain(
+    crowd: Crowd, points: Floats, centre_x: float, centre_y: float, radius: float, offered: Floats, changes: Floats
+) -> None:
+    """How much each disc's Σ D² would grow with the radius that it is offered, in the rooms that `push` left."""
     width = len(offered)
     for block in range(width // LANES):
         at = block * LANES
         radii, sizes = load(crowd.discs.radii, at), load(offered, at)
-        dx, dy = load(points, at), load(points, width + at)
+        dx, dy = load(points, at) - centre_x, load(points, width + at) - centre_y
         distance_squared = multiply_add(dx, dx, multiply_add(dy, dy, TINY))
         room = radius - distance_squared * inverse_root(distance_squared)
         change = _added_square(room, radii, sizes, filled(points, 0))

@@ -5,9 +5,8 @@ from qpas.kernels.discs import centroid, dot
 from qpas.kernels.energy import share_wall_push
 from qpas.kernels.jit import inlined, kernel
 from qpas.kernels.meter import spent
-from qpas.kernels.neighbours import is_stale
 from qpas.problem.instance import Floats
-from qpas.solvers.fast.crowd import Crowd, push, relist
+from qpas.solvers.fast.crowd import Crowd, push, refresh
 
 MEMORY = 4
 MOST_STEPS = 1000
@@ -19,10 +18,9 @@ REVIEW_EVERY, OPTIMISM = 5, 3
 @inlined
 def evaluate(crowd: Crowd, points: Floats, radius: float) -> float:
     """Σ D² and its forces, with the container centred on the centroid: balanced by construction, with no penalty."""
-    if is_stale(crowd.near, points, crowd.discs.n):
-        relist(crowd, points)
+    refresh(crowd, points)
     centre_x, centre_y = centroid(crowd.discs, points)
-    energy, _, push_x, push_y = push(crowd, points, centre_x, centre_y, radius)
+    energy, _, push_x, push_y = push(crowd, points, centre_x, centre_y, radius, False)
     share_wall_push(crowd.discs, push_x, push_y, crowd.forces)
     return energy
 

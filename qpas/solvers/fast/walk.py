@@ -6,17 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from qpas.kernels import lbfgs
-from qpas.kernels.discs import Discs, copy, make_points
+from qpas.kernels.discs import Discs, centroid, copy, make_points
 from qpas.kernels.jit import int64, kernel
 from qpas.kernels.lanes import LANES, aligned
 from qpas.kernels.meter import DONE, spent
-from qpas.kernels.neighbours import is_stale
 from qpas.kernels.random import pick, uniform
 from qpas.problem.instance import Floats, Ints
-from qpas.solvers.fast.crowd import Crowd, relist, strain
+from qpas.solvers.fast.crowd import Crowd, push, refresh, strain
 from qpas.solvers.fast.holes import roomiest_point
 from qpas.solvers.fast.kinds import Kinds, similar_disc
-from qpas.solvers.fast.relax import MEMORY, NO_OVERLAP, evaluate, relax
+from qpas.solvers.fast.relax import MEMORY, NO_OVERLAP, relax
 from qpas.solvers.fast.screen import Screen, adopt, make_screen, try_swaps
 
 MOVES = ("swap", "relocation", "shake")
@@ -72,7 +71,7 @@ def make_walker(discs: Discs) -> Walker:
 @kernel
 def _best_swap(crowd: Crowd, walker: Walker, kinds: Kinds, dice: Ints, swappers: int, radius: float, step: int) -> None:
     """Put in `walker.trial` the best of sixteen random swaps, preferring discs that have not swapped lately."""
-    screen, n = walker.screen, crowd.discs.n
+    screen = walker.screen
     for lane in range(LANES):
         for _ in range(REDRAWS):
             a = pick(dice, swappers)
@@ -80,8 +79,7 @@ def _best_swap(crowd: Crowd, walker: Walker, kinds: Kinds, dice: Ints, swappers:
             screen.swaps[lane, 0], screen.swaps[lane, 1] = a, b
             if walker.free_at[a] <= step or walker.free_at[b] <= step:
                 break
-    if is_stale(crowd.near, walker.here, n):
-        relist(crowd, walker.here)
+    refresh(crowd, walker.here)
     try_swaps(crowd, screen, walker.here, radius, int64(SCREEN_STEPS))
     best = 0
     for lane in range(LANES):
@@ -97,8 +95,10 @@ def _squeezed_disc(crowd: Crowd, walker: Walker, dice: Ints, radius: float, riva
     """Of 1 + `rivals` random discs, more often small ones, the one that overlaps most for its size."""
     n, radii, relief = crowd.discs.n, crowd.discs.radii, walker.pains[1]
     if rivals:
-        evaluate(crowd, walker.here, radius)
-        strain(crowd, walker.here, radius, walker.pains[0], relief)
+        refresh(crowd, walker.here)
+        centre_x, centre_y = centroid(crowd.discs, walker.here)
+        push(crowd, walker.here, centre_x, centre_y, radius, True)
+        strain(crowd, walker.here, centre_x, centre_y, radius, walker.pains[0], relief)
     chosen, most = 0, -math.inf
     for _ in range(1 + rivals):
         disc = n - 1 - int(n * uniform(dice) ** 2)

@@ -7,6 +7,7 @@ import numba
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 from qpas.kernels.discs import make_points
 from qpas.kernels.jit import OPTIONS
@@ -14,11 +15,13 @@ from qpas.kernels.lanes import LANES, aligned
 from qpas.kernels.random import make_dice
 from qpas.solvers.fast import anneal
 from qpas.solvers.fast.crowd import make_crowd, push, relist, strain
-from qpas.solvers.fast.holes import count_without_specks, roomiest_point
+from qpas.solvers.fast.holes import count_without_rattlers, count_without_specks, roomiest_point
 from qpas.solvers.fast.kinds import make_kinds, match, similar_disc
 from qpas.solvers.fast.relax import evaluate
 from qpas.solvers.fast.screen import MOMENTUM, RATE, adopt, make_screen, try_swaps
+from qpas.solvers.fast.seating import make_seating, reseat
 from qpas.solvers.fast.squeeze import make_press, overlaps
+from qpas.solvers.fast.walk import SHAKEN, _shake, _squeezed_disc, make_walker
 
 import naive
 from support import heaps
@@ -43,8 +46,9 @@ def test_the_crowd_gives_the_all_pairs_energy_and_strains(heap):
     energy = naive.energy(centers, radii, radius, weights)
     assert evaluate(crowd, points, radius) == pytest.approx(energy, rel=1e-4, abs=1e-5)
     changes = aligned(len(crowd.discs.radii), np.float32)
-    strain(crowd, points, radius, crowd.discs.radii * np.float32(0.9), changes)
-    before = naive.depths(centers, radii, radius)
+    push(crowd, points, 0.5, -0.25, radius, True)
+    strain(crowd, points, 0.5, -0.25, radius, crowd.discs.radii * np.float32(0.9), changes)
+    before = naive.depths(centers - (0.5, -0.25), radii, radius)
     after = np.maximum(before[0] - 0.1 * radii[:, None], 0), np.maximum(before[1] - 0.1 * radii, 0)
     expected = (after[0] ** 2 - before[0] ** 2).sum(axis=1) + after[1] ** 2 - before[1] ** 2
     assert changes[: len(radii)] == pytest.approx(expected, rel=1e-3, abs=1e-4)
@@ -98,6 +102,43 @@ def test_swaps_pair_distinct_discs_of_different_kinds(heap):
         assert abs(kinds.of[similar_disc(kinds, dice, disc, 2)] - kinds.of[disc]) in (1, 2)
 
 
+@given(heaps(), st.integers(2, 5))
+def test_reseating_sorts_by_tile_then_size_and_can_be_undone(heap, side):
+    centers, radii, radius = heap
+    crowd, points, _ = crowd_of(centers, np.sort(radii)[::-1])
+    discs, n, velocities = crowd.discs, len(radii), -points
+    seating = make_seating(discs)._replace(side=side, tile_starts=np.zeros(side * side + 1, np.uint32))
+
+    def table():
+        return np.vstack([points, velocities, discs.radii, discs.weights])[:, :n]
+
+    before = table()
+    column, row = np.clip((before[:2].astype(float) + radius) * (side / (2 * radius)), 0, side - 1).astype(int)
+    reseat(seating, discs, points, velocities, radius, side)
+    assert np.array_equal(table(), before[:, np.lexsort((np.arange(n), column, row))])
+    reseat(seating, discs, points, velocities, radius, 1)
+    assert np.array_equal(table(), before)
+
+
+@given(heaps(most=12))
+def test_with_many_rivals_the_walk_moves_the_disc_that_overlaps_most_for_its_size(heap):
+    centers, radii, radius = heap
+    crowd, points, weights = crowd_of(centers, radii)
+    walker = make_walker(crowd.discs)
+    walker.here[:] = points
+    pairs, wall = naive.depths(centers - weights @ centers, radii, radius)
+    pains = (np.sum(pairs**2, axis=1) + wall**2) / radii**2
+    chosen = _squeezed_disc(crowd, walker, make_dice(np.random.default_rng(0)), radius, 2000)
+    assert pains[chosen] == pytest.approx(pains.max(), rel=1e-3, abs=1e-4)
+
+
+def test_a_shake_moves_only_its_patch():
+    centers = np.column_stack([2.0 * np.arange(30), np.zeros(30)])
+    crowd, points, _ = crowd_of(centers, np.ones(30))
+    _shake(crowd.discs, make_dice(np.random.default_rng(0)), points, 10)
+    assert np.array_equal((centers != points[:, :30].T).any(axis=1), abs(centers[:, 0] - 20) < SHAKEN)
+
+
 def test_the_bath_holds_its_temperature_and_returns_the_discs_in_order():
     """A large crowd at a low temperature is where one runaway disc would heat all the others."""
     rng = np.random.default_rng(0)
@@ -144,11 +185,17 @@ def test_only_many_light_specks_are_left_out():
     assert count_without_specks(np.arange(200.0, 0, -1), np.zeros(200)) == 200
 
 
+def test_small_discs_are_left_out_of_swaps_only_while_they_cover_little():
+    assert count_without_rattlers(np.r_[np.full(10, 10.0), np.ones(5)]) == 10
+    assert count_without_rattlers(np.r_[100.0, np.full(50, 8.0)]) == 47  # each is 0.48% of the area
+    assert count_without_rattlers(np.ones(500)) == 500
+
+
 @pytest.mark.parametrize("function", [push, try_swaps])
 def test_hot_loops_are_vector_code_and_allocate_nothing(function):
     crowd, points, _ = crowd_of(np.eye(2), np.ones(2))
     fresh = numba.njit(**OPTIONS)(function.py_func)  # cached code cannot be inspected
-    fresh(crowd, points, 0.0, 0.0, 1.0) if function is push else fresh(crowd, make_screen(2), points, 1.0, 1)
+    fresh(crowd, points, 0.0, 0.0, 1.0, True) if function is push else fresh(crowd, make_screen(2), points, 1.0, 1)
     assembly = fresh.inspect_asm(fresh.signatures[0])
     packed = r"\bv?mulps\b" if platform.machine().lower() in ("x86_64", "amd64") else r"fmul\S*\s.*4s|fmul\.4s"
     assert len(re.findall(packed, assembly)) >= 5
