@@ -37,12 +37,14 @@ def make_neighbours(discs: Discs, skin: float) -> Neighbours:
     columns = 1 if n < GRID_FROM else TALLNESS * rows
     anchor = make_points(discs)
     anchor[:] = np.inf
+    by_cell = aligned((4, len(discs.radii) + LANES), discs.radii.dtype)
+    by_cell[INDEX, :n] = np.arange(n)  # without a grid they stay in this order
     return Neighbours(
         np.zeros(n + 1, np.uint32),
         np.zeros(min(n * n // 2, max(PAIRS_PER_DISC * n, 1 << 17)) + LANES, np.uint32),
         anchor,
         skin,
-        aligned((4, len(discs.radii) + LANES), discs.radii.dtype),
+        by_cell,
         np.zeros(rows * columns + 2, np.uint32),
         rows,
         columns,
@@ -118,8 +120,6 @@ def _note(near: Neighbours, count: int, at: int, found: int) -> int:
 @kernel
 def _list_from_all(discs: Discs, near: Neighbours, points: Floats) -> int:
     n, width, count = discs.n, points.shape[1], int64(0)
-    for i in range(n):
-        near.by_cell[INDEX, i] = i
     for i in range(n):
         near.ends[i] = count
         x, y, reach = points[0, i], points[1, i], discs.radii[i] + near.skin
