@@ -19,6 +19,7 @@ from qpas.experiments.runs import read_runs
 from qpas.experiments.store import Store
 
 QPAS = [sys.executable, "-m", "qpas"]
+SEED = int(os.environ.get("QPAS_TEST_SEED", 0))  # the solver tests must pass with any
 
 
 @st.composite
