@@ -12,7 +12,7 @@ from qpas.problem.legalise import legalise
 from qpas.problem.verify import extents
 from qpas.solvers.contract import Report
 from qpas.solvers.paper import counters
-from qpas.solvers.paper.descent import make_table
+from qpas.solvers.paper.descent import descend, make_table
 from qpas.solvers.paper.jumps import make_brood
 from qpas.solvers.paper.own_jump import call_jump
 from qpas.solvers.paper.search import make_trial, scatter, search
@@ -22,6 +22,8 @@ from qpas.solvers.threads import Shift
 DISC_MOVES_PER_CALL = 100_000  # about 2 ms in the kernel between looks at the budget
 # A success leaves overlaps near 1e-10, and removing them widens the layout. Aim this far inside a given radius.
 HEADROOM = 1e-9
+TIGHTEST_STEP = 1e-8  # of the radius: a little above what the overlaps of a success add to it
+STEP_SHRINK = 0.25  # a failed descent costs about as much as a success, so the step falls faster than by halves
 
 
 class Bisection:
@@ -36,17 +38,17 @@ class Bisection:
         self.table = make_table(discs, instance.rms_radius / self.unit, shift.meter, self.counts)
         self.brood = make_brood(discs, rng)
         self.trials = Counter({"trials": 0, "trials_succeeded": 0})
-        self.best = math.inf
+        self.floor, self.best = simple_bound(instance), math.inf
 
     def minimise(self, ceiling: float) -> None:
         """Bisect below the radius of a known layout. A failed trial proves nothing, so a closed bracket reopens."""
-        settings, floor = self.settings, simple_bound(self.instance)
+        settings, floor = self.settings, self.floor
         low = floor
         high = self.best = ceiling
         while not self.shift.over:
             middle = (low + high) / 2
             if self.fits(middle, settings.trial_share):
-                high = middle
+                high = self.tighten(middle) if settings.tighten else middle
             else:
                 low = middle
             if high - low < settings.bracket_tolerance * high:
@@ -73,13 +75,41 @@ class Bisection:
                 return False
             if callable(self.settings.jump):
                 call_jump(self.settings.jump, self.instance, self.unit, trial, self.brood, self.rng)
+        self._report_success()
+        return True
+
+    def tighten(self, radius: float) -> float:
+        """Shrink the container round the layout that has just fitted it, by descents alone. Returns the least radius.
+
+        A success has room to spare, and a search from random starts would have to find it again to use that room.
+        """
+        step, deadline = self.settings.reopen_depth, min(1.0, self.shift.used + self.settings.trial_share)
+        while step > TIGHTEST_STEP and self.shift.used < deadline:
+            if radius * (1 - step) > self.floor and self._still_fits(radius * (1 - step)):
+                radius *= 1 - step
+            else:
+                step *= STEP_SHRINK
+        return radius
+
+    def _still_fits(self, radius: float) -> bool:
+        """A trial of one descent, from the last success."""
+        points = self.brood.layouts[0]
+        points[:] = self.brood.parent
+        end = descend(self.table, self.rules, points, radius / self.unit, math.inf)[0]
+        self.trials["trials"] += 1
+        self.counts[[counters.DESCENTS, end]] += 1
+        if end == counters.SUCCESS:
+            self.brood.parent[:] = points
+            self._report_success()
+        return end == counters.SUCCESS
+
+    def _report_success(self) -> None:
         self.trials["trials_succeeded"] += 1
-        found = self.brood.parent[:, :n].T * self.unit
+        found = self.brood.parent[:, : len(self.instance)].T * self.unit
         centers = legalise(self.instance, found)
         if self.report(centers):
             self.best = float(extents(self.instance, centers).max())
             self.report.counters["J_descent"] = math.hypot(*map(math.fsum, self.instance.masses * found.T))
-        return True
 
     def counters(self) -> dict[str, int]:
         counts = dict(zip(counters.NAMES, self.counts.tolist(), strict=True))

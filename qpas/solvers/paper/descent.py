@@ -12,6 +12,7 @@ from qpas.kernels.neighbours import Neighbours, make_neighbours
 from qpas.problem.instance import Floats, Ints
 from qpas.solvers.paper.counters import CAP, EARLY_A, EARLY_B, OUT_OF_BUDGET, PULLS, STALL, SUCCESS
 from qpas.solvers.paper.settings import ADAPTIVE, BARZILAI_BORWEIN, LBFGS, Rules
+from qpas.solvers.paper.stall import has_stalled, record, start_progress
 
 SKIN = 0.8  # of the root-mean-square radius
 LBFGS_MEMORY = 6
@@ -98,6 +99,7 @@ def descend(table: Table, rules: Rules, points: Floats, radius: float, best_elas
     elastic, offset = stiffness * squares, rules.offset_coefficient * math.sqrt(x * x + y * y)
     fine = not rules.coarse_to_fine
     falls = pulls = moves = 0
+    progress = start_progress()
     lbfgs.forget(table.memory)
     for _ in range(rules.max_moves):
         if elastic + offset < rules.success_energy:
@@ -107,8 +109,8 @@ def descend(table: Table, rules: Rules, points: Floats, radius: float, best_elas
         relaxed = elastic <= rules.coarse_energy
         if rules.early_termination and relaxed and offset > rules.early_offset:
             return EARLY_B, elastic, offset
-        if relaxed and (elastic + offset <= rules.coarse_energy or pulls == rules.max_pulls):
-            fine = True
+        if relaxed and not fine and (elastic + offset <= rules.coarse_energy or pulls == rules.max_pulls):
+            fine, progress = True, start_progress()
         only_pull = relaxed and not fine
         pull = pull_step if only_pull or (fine and offset >= rules.success_energy) else 0.0
 
@@ -116,6 +118,7 @@ def descend(table: Table, rules: Rules, points: Floats, radius: float, best_elas
         moved = False
         if only_pull:
             step, pulls, moves = 0.0, pulls + 1, 0
+            progress = start_progress()
             table.counters[PULLS] += 1
             lbfgs.forget(table.memory)
         elif stiffness * stiffness * dot(table.forces, table.forces) < rules.stall_tolerance * elastic:
@@ -147,4 +150,8 @@ def descend(table: Table, rules: Rules, points: Floats, radius: float, best_elas
         watched = rules.early_termination and not (fine and rules.coarse_to_fine) and moves > rules.early_moves
         if watched and elastic > rules.early_energy and elastic > best_elastic:
             return EARLY_A, elastic, offset
+        # Combined moves trade Ue for Uc, so there it is their sum that must fall.
+        progress = record(rules, progress, elastic + offset if fine else elastic)
+        if has_stalled(rules, progress) and elastic + offset >= rules.success_energy:
+            return STALL, elastic, offset
     return (SUCCESS if elastic + offset < rules.success_energy else CAP), elastic, offset

@@ -11,8 +11,16 @@ ACTIONSPACE, RANDOM, SWAP, OWN_JUMP = range(4)
 STEPS = ("adaptive", "fixed", "bb", "lbfgs")
 ADAPTIVE, FIXED, BARZILAI_BORWEIN, LBFGS = range(4)
 MOST_LAYOUTS = 64  # in one round
-MAY_BE_ZERO = {"rms_radius", "stall_tolerance", "max_pulls", "early_moves", "early_energy", "double_jump_energy"}
-FRACTIONS = {"elastic_shrink", "pull_shrink", "trial_share", "reopen_depth", "bracket_tolerance"}
+MAY_BE_ZERO = {
+    "rms_radius",
+    "stall_tolerance",
+    "stall_fall",
+    "max_pulls",
+    "early_moves",
+    "early_energy",
+    "double_jump_energy",
+}
+FRACTIONS = {"elastic_shrink", "pull_shrink", "trial_share", "reopen_depth", "bracket_tolerance", "stall_fall"}
 
 
 @dataclass(frozen=True)
@@ -45,11 +53,14 @@ class Settings:
     tabu_tenure: int = 3
     starts: int = 4
     stall_tolerance: float = 1e-6
+    stall_fall: float = 0.5
+    stall_moves: int = 200
     max_moves: int = 20_000
     rms_radius: float = 20.0
     trial_share: float = 0.04
-    bracket_tolerance: float = 1e-7
+    bracket_tolerance: float = 2e-3
     reopen_depth: float = 0.01
+    tighten: bool = True
 
     def __post_init__(self) -> None:
         if not callable(self.jump):
@@ -70,6 +81,7 @@ class Settings:
             "jump": OWN_JUMP if callable(self.jump) else JUMPS.index(self.jump),
             "step": STEPS.index(self.step),
             "best_of_search": self.early_best == "search",
+            "stall_fall": self.stall_fall if self.stall_tolerance else 0,  # 0 asks for the paper's literal rule
         }
         values = vars(self) | coded
         return Rules(*(kind(values[name]) for name, kind in Rules.__annotations__.items()))
@@ -103,4 +115,6 @@ class Rules(NamedTuple):
     tabu_streak: int
     tabu_tenure: int
     stall_tolerance: float
+    stall_fall: float
+    stall_moves: int
     max_moves: int
