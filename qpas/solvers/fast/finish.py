@@ -26,6 +26,9 @@ LEAST_MEASURING = WORK * len(ROUGH) * (LEAST_STEPS + 20)  # the work to allow fo
 # At the end of a polish, every disc is this many pressures larger. The last overlaps then lie in the padding, and
 # removing one between two specks does not scale the whole layout.
 PADDING = 2
+# Specks that land badly can push the container out, further than the last pressure has time to close it. If it grew
+# by this share, the polish is left open, and the next one drops them elsewhere.
+SWOLLEN = 1e-5
 
 
 class Finisher:
@@ -78,6 +81,8 @@ class Finisher:
         radii += PADDING * pressure
         steps = max(min(shift.work_in(0.8 * (end - shift.used)) // WORK, plenty), LEAST_STEPS)
         squeeze(self._whole, points, pressure * candidate.radius, max(flat, ROUGH_FLAT), steps)
+        if self.specks and points[0, len(radii)] > (1 + SWOLLEN) * candidate.points[0, n]:
+            complete = False
         radii[:] = self._all_radii
         centers = np.empty((len(radii), 2))
         centers[self._order] = points[:, : len(radii)].T * self.unit
