@@ -14,7 +14,7 @@ from PIL import Image
 from qpas.formats.discs import load_discs
 
 import naive
-from support import QPAS, background, command
+from support import QPAS, SEED, background, command
 
 LABELS = ["=1+1 <b>&", "$\\frac{$", "'+é 中", "-5", "\x1b[31m[/red]%%c"]
 KINDS = "json", "csv", "svg", "png", "pdf", "dxf", "pac"
@@ -27,7 +27,7 @@ def solved(tmp_path_factory):
     (folder / "parts.json").write_text(json.dumps(parts))
     targets = [word for kind in KINDS for word in ("--out", f"layout.{kind}")]
     gaps = "--clearance", 0.7, "--wall-clearance", 0.1
-    return folder, command("solve", "parts.json", "--seconds", 0.3, *gaps, *targets, cwd=folder)
+    return folder, command("solve", "parts.json", "--seconds", 0.3, "--seed", SEED, *gaps, *targets, cwd=folder)
 
 
 def test_it_says_what_it_read_and_found(solved):
@@ -78,9 +78,9 @@ def test_json_goes_alone_to_standard_output_from_standard_input(tmp_path):
     ("radius", "status", "answer"), [(4, 0, "discs fit"), (3.2, 1, "not found in time"), (2.9, 1, "cannot fit")]
 )
 def test_the_answer_to_whether_they_fit(tmp_path, radius, status, answer):
-    assert (
-        answer in command("solve", "equal-8", "--radius", radius, "--seconds", 0.3, cwd=tmp_path, status=status).stdout
-    )
+    seconds = 60 if status == 0 else 0.3  # a fit ends the search, so a slow machine may take its time
+    options = "--radius", radius, "--seconds", seconds, "--seed", SEED
+    assert answer in command("solve", "equal-8", *options, cwd=tmp_path, status=status).stdout
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, seed
 
 from qpas.kernels import lbfgs
 from qpas.kernels.discs import make_discs, make_points
@@ -9,7 +9,7 @@ from qpas.kernels.neighbours import list_pairs, make_neighbours
 from qpas.solvers.paper.descent import make_table, squared_depths
 
 import naive
-from support import heaps
+from support import SEED, heaps
 
 
 def table_of(centers, radii):
@@ -17,6 +17,7 @@ def table_of(centers, radii):
     return make_table(discs, 1.0, np.array([0, 2**62]), np.zeros(30, np.int64)), make_points(discs, centers)
 
 
+@seed(SEED)
 @given(heaps(most=12))
 def test_forces_match_finite_differences(heap):
     centers, radii, radius = heap
@@ -25,6 +26,7 @@ def test_forces_match_finite_differences(heap):
     assert pytest.approx(naive.forces(centers, radii, radius), abs=1e-5) == table.forces[:, : len(radii)].T
 
 
+@seed(SEED)
 @given(heaps(most=400))
 def test_the_list_holds_exactly_the_pairs_within_the_skin(heap):
     centers, radii, radius = heap
@@ -35,11 +37,12 @@ def test_the_list_holds_exactly_the_pairs_within_the_skin(heap):
     assert sorted(listed) == np.argwhere(np.triu(naive.depths(centers, radii + 0.25, radius)[0]) > 0).tolist()
 
 
+@seed(SEED)
 @given(heaps())
 def test_the_list_gives_the_all_pairs_energy_as_discs_wander(heap):
     centers, radii, radius = heap
     table, points = table_of(centers, radii)
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(SEED)
     for _ in range(12):
         points[:, : len(radii)] += rng.normal(0, 0.1, (2, len(radii)))
         expected = naive.energy(points[:, : len(radii)].T, radii, radius)

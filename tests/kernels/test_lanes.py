@@ -4,6 +4,8 @@ import pytest
 
 from qpas.kernels import lanes
 
+from support import SEED
+
 
 def use_every_operation(values, records, rows, out):
     a, b = lanes.load(values, 0), lanes.load(values, 17)
@@ -16,7 +18,7 @@ def use_every_operation(values, records, rows, out):
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 def test_compiled_lanes_agree_with_their_numpy_definitions(dtype):
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(SEED)
     values, rows = rng.uniform(1, 2, 40).astype(dtype), rng.integers(16, 32, 20, dtype=np.uint32)
     plain, compiled = np.zeros((2, 20), dtype)
     expected = use_every_operation(values, np.zeros((32, 4), dtype), rows, plain)

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, seed
 
 from qpas.errors import InputError
 from qpas.problem.bounds import lower_bound, ring_layout
@@ -11,7 +11,7 @@ from qpas.problem.instance import Instance
 from qpas.problem.verify import needed_radius
 
 import naive
-from support import heaps
+from support import SEED, heaps
 
 
 def test_each_built_in_instance_has_the_size_in_its_name():
@@ -41,6 +41,7 @@ def test_the_lower_bound_is_tight_on_small_cases(radii, balance, bound):
     assert lower_bound(Instance.of(radii).under(balance)) == pytest.approx(bound, rel=1e-13)
 
 
+@seed(SEED)
 @given(heaps(most=60))
 def test_the_ring_layout_is_legal_and_above_the_bound(heap):
     instance = Instance.of(heap[1], np.abs(heap[0][:, 0]))

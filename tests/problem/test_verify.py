@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, seed
 from hypothesis import strategies as st
 
 from qpas.problem.instance import Instance
@@ -11,9 +11,10 @@ from qpas.problem.pairs import close_pairs
 from qpas.problem.verify import faults, needed_radius
 
 import naive
-from support import heaps
+from support import SEED, heaps
 
 
+@seed(SEED)
 @given(heaps(), st.sampled_from([0, 0.3]))
 def test_close_pairs_miss_no_overlap(heap, gap):
     centers, radii, radius = heap
@@ -21,6 +22,7 @@ def test_close_pairs_miss_no_overlap(heap, gap):
     assert found >= set(map(frozenset, np.argwhere(naive.depths(centers, radii + gap / 2, radius)[0] > 0)))
 
 
+@seed(SEED)
 @given(heaps(most=25), st.sampled_from([0, 0.1]), st.integers(0, 40))
 def test_verdict_is_exact_within_a_few_ulps_of_touching(heap, gap, ulps):
     centers, radii, _ = heap
@@ -33,6 +35,7 @@ def test_verdict_is_exact_within_a_few_ulps_of_touching(heap, gap, ulps):
     assert not legal
 
 
+@seed(SEED)
 @given(heaps(most=40), st.sampled_from([1e-9, 1, 1e13]), st.booleans())
 def test_legalise_makes_any_heap_legal(heap, scale, stacked):
     centers, radii, _ = heap

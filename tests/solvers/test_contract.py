@@ -14,7 +14,7 @@ from qpas.solvers.contract import Budget
 from qpas.solvers.runner import BUILT_IN, Interrupted, Solver, run
 
 import naive
-from support import manual_files
+from support import SEED, manual_files
 
 RADII = np.array([3, 1, 2.5, 2, 1.5, 1, 4, 2.2])
 WORK = {"qpas": 100_000, "fast": 50_000, "slsqp": 400, "swarm": 4000}
@@ -29,7 +29,7 @@ def solver(request):
     return Solver("swarm", example["solve"], {"particles": 20, "inertia": 0.7})
 
 
-def solved(solver, instance, evaluations=None, seed=0, radius=None, watch=None):
+def solved(solver, instance, evaluations=None, seed=SEED, radius=None, watch=None):
     return run(solver, instance, Budget(None, evaluations or WORK[solver.name], radius), seed, watch)
 
 
@@ -59,7 +59,7 @@ def test_any_budget_gives_a_legal_layout(solver, instance, evaluations):
 
 @pytest.mark.parametrize("seconds", [1e-9, 0.05])
 def test_a_budget_in_seconds_ends(solver, seconds):
-    assert naive.layout_is_legal(run(solver, Instance.of(RADII), Budget(seconds), 0).layout)
+    assert naive.layout_is_legal(run(solver, Instance.of(RADII), Budget(seconds), SEED).layout)
 
 
 def test_a_seed_repeats_bit_for_bit_in_any_unit(solver):
@@ -69,7 +69,7 @@ def test_a_seed_repeats_bit_for_bit_in_any_unit(solver):
         again = solved(solver, Instance.of(RADII * scale)).layout
         assert np.array_equal(again.centers, first.layout.centers * scale)
         assert again.radius == first.layout.radius * scale
-    assert not np.array_equal(solved(solver, Instance.of(RADII), seed=1).layout.centers, first.layout.centers)
+    assert not np.array_equal(solved(solver, Instance.of(RADII), seed=SEED + 1).layout.centers, first.layout.centers)
 
 
 @pytest.mark.parametrize(("radius", "fit"), [(11.5, "fits"), (7.3, "not found in time"), (6.9, "cannot fit")])

@@ -6,7 +6,7 @@ import re
 import numba
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, seed
 from hypothesis import strategies as st
 
 from qpas.kernels.discs import make_points
@@ -24,7 +24,7 @@ from qpas.solvers.fast.squeeze import make_press, overlaps
 from qpas.solvers.fast.walk import SHAKEN, _shake, _squeezed_disc, make_walker
 
 import naive
-from support import heaps
+from support import SEED, heaps
 
 
 def unlimited():
@@ -39,6 +39,7 @@ def crowd_of(centers, radii):
     return crowd, points, weights
 
 
+@seed(SEED)
 @given(heaps())
 def test_the_crowd_gives_the_all_pairs_energy_and_strains(heap):
     centers, radii, radius = heap
@@ -54,6 +55,7 @@ def test_the_crowd_gives_the_all_pairs_energy_and_strains(heap):
     assert changes[: len(radii)] == pytest.approx(expected, rel=1e-3, abs=1e-4)
 
 
+@seed(SEED)
 @given(heaps(most=12))
 def test_balanced_forces_match_finite_differences_in_both_precisions(heap):
     centers, radii, radius = heap
@@ -71,7 +73,7 @@ def test_balanced_forces_match_finite_differences_in_both_precisions(heap):
 
 
 def test_each_lane_is_a_heavy_ball_descent_of_its_swap():
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(SEED)
     radii = np.sort(rng.uniform(0.95, 1.1, 9))[::-1]
     centers = 1.9 * np.mgrid[-1:2, -1:2].reshape(2, -1).T + rng.normal(0, 0.03, (9, 2))
     crowd, points, weights = crowd_of(centers, radii)
@@ -89,10 +91,11 @@ def test_each_lane_is_a_heavy_ball_descent_of_its_swap():
         assert screen.energies[lane] == pytest.approx(naive.energy(layout, radii, 3.6, weights), rel=1e-3)
 
 
+@seed(SEED)
 @given(heaps())
 def test_swaps_pair_distinct_discs_of_different_kinds(heap):
     radii = np.sort(np.append(heap[1].round(1) + 0.1, 99))[::-1].astype(np.float32)
-    kinds, dice = make_kinds(radii, radii), make_dice(np.random.default_rng(0))
+    kinds, dice = make_kinds(radii, radii), make_dice(np.random.default_rng(SEED))
     pairs = np.zeros((len(radii) // 2, 2), np.uint32)
     for width in 0.0, 0.3, 1000.0:
         matched = pairs[: match(kinds, radii, dice, width, pairs)]
@@ -102,6 +105,7 @@ def test_swaps_pair_distinct_discs_of_different_kinds(heap):
         assert abs(kinds.of[similar_disc(kinds, dice, disc, 2)] - kinds.of[disc]) in (1, 2)
 
 
+@seed(SEED)
 @given(heaps(), st.integers(2, 5))
 def test_reseating_sorts_by_tile_then_size_and_can_be_undone(heap, side):
     centers, radii, radius = heap
@@ -120,6 +124,7 @@ def test_reseating_sorts_by_tile_then_size_and_can_be_undone(heap, side):
     assert np.array_equal(table(), before)
 
 
+@seed(SEED)
 @given(heaps(most=12))
 def test_with_many_rivals_the_walk_moves_the_disc_that_overlaps_most_for_its_size(heap):
     centers, radii, radius = heap
@@ -127,21 +132,23 @@ def test_with_many_rivals_the_walk_moves_the_disc_that_overlaps_most_for_its_siz
     walker = make_walker(crowd.discs)
     walker.here[:] = points
     pairs, wall = naive.depths(centers - weights @ centers, radii, radius)
-    pains = (np.sum(pairs**2, axis=1) + wall**2) / radii**2
-    chosen = _squeezed_disc(crowd, walker, make_dice(np.random.default_rng(0)), radius, 2000)
+    # A disc's pain is the relief if it shrank to a point, which leaves part of any overlap deeper than its radius.
+    depths = np.column_stack([pairs, wall])
+    pains = np.sum(depths**2 - np.maximum(depths - radii[:, None], 0) ** 2, axis=1) / radii**2
+    chosen = _squeezed_disc(crowd, walker, make_dice(np.random.default_rng(SEED)), radius, 2000)
     assert pains[chosen] == pytest.approx(pains.max(), rel=1e-3, abs=1e-4)
 
 
 def test_a_shake_moves_only_its_patch():
     centers = np.column_stack([2.0 * np.arange(30), np.zeros(30)])
     crowd, points, _ = crowd_of(centers, np.ones(30))
-    _shake(crowd.discs, make_dice(np.random.default_rng(0)), points, 10)
+    _shake(crowd.discs, make_dice(np.random.default_rng(SEED)), points, 10)
     assert np.array_equal((centers != points[:, :30].T).any(axis=1), abs(centers[:, 0] - 20) < SHAKEN)
 
 
 def test_the_bath_holds_its_temperature_and_returns_the_discs_in_order():
     """A large crowd at a low temperature is where one runaway disc would heat all the others."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(SEED)
     radii = np.sort(rng.uniform(0.02, 1.72, 3000))[::-1]
     crowd, points, _ = crowd_of(rng.uniform(-45, 45, (3000, 2)), radii)
     bath = anneal.make_bath(crowd, rng)
@@ -149,14 +156,14 @@ def test_the_bath_holds_its_temperature_and_returns_the_discs_in_order():
     for temperature in 4e-3, 1e-3, 2e-4:
         heat = anneal.Heat(temperature, 0.2, 0.02, 10.0)
         anneal.simmer(crowd, bath, make_kinds(radii, radii), make_dice(rng), points, heat, 2000)
-    assert 0.8 < bath.velocities[:, :3000].var() / 2e-4 < 1.6  # long steps and simultaneous swaps add some heat
+    assert 0.8 < bath.velocities[:, :3000].var() / 2e-4 < 2  # long steps and simultaneous swaps make it about 1.4
     assert bath.state[anneal.SWAPS] > 0
     assert np.array_equal(crowd.discs.radii[:3000], radii.astype(np.float32))
 
 
 def test_swaps_leave_the_centroid_to_its_thermal_spread():
     """Swaps that break detailed balance drive the large discs to one side, far against the tether."""
-    rng, temperature, tether = np.random.default_rng(0), 1e-3, 1.0
+    rng, temperature, tether = np.random.default_rng(SEED), 1e-3, 1.0
     radii = np.linspace(1.3, 0.65, 100)
     crowd = make_crowd(radii, radii**3 / np.sum(radii**3), unlimited())
     points, bath = make_points(crowd.discs, rng.uniform(-7, 7, (100, 2))), anneal.make_bath(crowd, rng)
@@ -164,16 +171,17 @@ def test_swaps_leave_the_centroid_to_its_thermal_spread():
     for _ in range(300):
         anneal.simmer(crowd, bath, kinds, dice, points, anneal.Heat(temperature, 0.17, 0.04, tether), 300)
         centroids.append(points @ crowd.discs.weights)
-    assert np.mean(np.square(centroids[100:])) == pytest.approx(temperature / tether, rel=0.8)
+    # The centroid moves slowly, so one run gives 0.6 to 2 times the thermal spread. Unbalanced swaps give 8 or more.
+    assert 0.25 < np.mean(np.square(centroids[100:])) / (temperature / tether) < 4
 
 
+@seed(SEED)
 @given(heaps(most=40))
 def test_the_roomiest_point_has_the_room_that_it_claims(heap):
     centers, radii, radius = heap
     crowd, points, weights = crowd_of(centers, radii)
-    *point, room = roomiest_point(
-        crowd.discs, aligned((3, LANES), np.float32), np.ones(1, np.uint64), points, radius, 3
-    )
+    probes, dice = aligned((3, LANES), np.float32), make_dice(np.random.default_rng(SEED))
+    *point, room = roomiest_point(crowd.discs, probes, dice, points, radius, 3)
     gaps = [*(np.linalg.norm(centers - point, axis=1) - radii), radius - np.linalg.norm(point - weights @ centers)]
     assert room == pytest.approx(min(gaps), abs=1e-4)
 

@@ -8,15 +8,17 @@ import qpas
 from qpas.problem.catalogue import built_in
 from qpas.problem.instance import Instance
 from qpas.solvers.contract import Budget
+from qpas.solvers.fast import finish
 from qpas.solvers.fast.race import LEGS, Entrant, Race
 from qpas.solvers.runner import Solver, run
 
 import naive
+from support import SEED
 
 
-def solved(instance, evaluations, **options):
+def solved(instance, evaluations, seed=SEED, **options):
     instance = built_in(instance) if isinstance(instance, str) else instance
-    return run(Solver.named("fast", **options), instance, Budget(None, evaluations), seed=0)
+    return run(Solver.named("fast", **options), instance, Budget(None, evaluations), seed)
 
 
 @pytest.mark.parametrize(
@@ -28,8 +30,9 @@ def test_it_finds_and_polishes_the_best_known_layout(name, radius):
 
 @pytest.mark.parametrize("name", ["set1-n5", "set2-n7", "set2-n12"])
 def test_it_stops_at_a_proven_bound(name):
-    layout = solved(name, 10**15).layout
-    assert layout.radius == pytest.approx(layout.lower_bound, rel=1e-9)
+    result = solved(name, 20_000_000)  # an unlucky seed needs a hundredth of this
+    assert result.layout.radius == pytest.approx(result.layout.lower_bound, rel=1e-9)
+    assert result.evaluations < 10_000_000
 
 
 @pytest.mark.parametrize(
@@ -68,12 +71,17 @@ def test_in_a_race_the_looser_layout_gives_way_whichever_thread_reports_first():
 
 @pytest.mark.parametrize(("radii", "density"), [(np.ones(5000), 0.875), (np.linspace(1, 100, 3000), 0.885)])
 def test_thousands_of_discs_pack_densely(radii, density):
-    assert qpas.solve(radii, evaluations=15_000).density > density
+    assert qpas.solve(radii, evaluations=15_000, seed=SEED).density > density
 
 
-@pytest.mark.parametrize("evaluations", [2000, 3000])
-def test_a_short_budget_still_gains_from_its_anneal(evaluations):
-    assert solved("linear-500", evaluations).layout.density > 0.86  # a descent alone gives 0.83
+@pytest.mark.parametrize(("evaluations", "gain"), [(2000, 0.015), (3000, 0.045)])
+def test_a_short_budget_still_gains_from_its_anneal(evaluations, gain):
+    """The usual gains are 0.03 and 0.06. The second halves if no work is kept back to measure the annealed layout."""
+
+    def density(anneal):
+        return np.median([solved("linear-500", evaluations, SEED + k, anneal=anneal).layout.density for k in range(5)])
+
+    assert density(anneal=True) > density(anneal=False) + gain
 
 
 @pytest.mark.parametrize("specks", [np.full(300, 1e-9), np.geomspace(1e-9, 0.01, 300), np.full(1, 1e-9)])
@@ -83,15 +91,35 @@ def test_specks_do_not_inflate_the_container(specks):
     assert together.layout.radius == pytest.approx(alone.layout.radius, rel=1e-5)
 
 
+def test_specks_that_land_badly_are_dropped_again(monkeypatch):
+    discs, squeeze, spoilt = np.arange(1.0, 11), finish.squeeze, set()
+
+    def swell_each_layout_once(press, points, load, flat, steps):
+        radius = squeeze(press, points, load, flat, steps)
+        if press.discs.n > len(discs) and load not in spoilt:  # the load tells one layout from another
+            spoilt.add(load)
+            points *= 1.01
+        return radius
+
+    monkeypatch.setattr(finish, "squeeze", swell_each_layout_once)
+    alone, together = (solved(Instance.of(radii), 400_000) for radii in (discs, np.append(discs, np.full(30, 1e-9))))
+    assert spoilt
+    assert together.layout.radius == pytest.approx(alone.layout.radius, rel=1e-5)
+
+
 def test_nothing_compiles_once_the_clock_runs():
-    code = """
+    # Compiling a kernel also readies all that it calls, but loading it does not. So fill the cache first.
+    for name in "fast", "qpas":
+        Solver.named(name).warm_up()
+    code = f"""
 import numpy, qpas
 from numba.core.dispatcher import Dispatcher
 from qpas.solvers.runner import Solver
 Solver.named("fast").warm_up(), Solver.named("qpas").warm_up()
 Dispatcher.compile = None
 for radii in numpy.ones(50), numpy.arange(1, 800), [1, 2, 3, 1e-9]:
-    qpas.solve(radii, evaluations=5000), qpas.solve(radii, evaluations=5000, solver="qpas", step="lbfgs")
+    qpas.solve(radii, evaluations=5000, seed={SEED})
+    qpas.solve(radii, evaluations=5000, seed={SEED}, solver="qpas", step="lbfgs")
 """
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
@@ -101,7 +129,7 @@ def test_slsqp_has_exact_gradients_and_declines_what_it_cannot_handle():
 
     from qpas.solvers.slsqp import Programme
 
-    programme, point = Programme(built_in("linear-5"), Budget(1)), np.random.default_rng(0).normal(size=11)
+    programme, point = Programme(built_in("linear-5"), Budget(1)), np.random.default_rng(SEED).normal(size=11)
     assert programme.slack_gradient(point) == pytest.approx(approx_fprime(point, programme.slack), abs=1e-5)
     with pytest.raises(qpas.Declined, match="this instance has 91"):
         qpas.solve(np.ones(91), solver="slsqp", seconds=3)
