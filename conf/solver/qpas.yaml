@@ -32,7 +32,7 @@ starts: 4                 # random layouts in the first round
 stall_tolerance: 1e-6     # a descent stalls when |F|² < this · Ue; 0 waits until no disc moves, and turns stall_fall off
 stall_fall: 0.5           # it also stalls when Ue has not fallen by this share (0 leaves only the test of the force)
 stall_moves: 200          # within this many moves, plus half of those that it took to make its last such fall
-max_moves: 20000          # in one descent
+max_moves: 100000         # in one descent
 rms_radius: 20.0          # the discs are scaled to this root-mean-square radius; 0 keeps their units
 trial_share: 0.04         # of the budget, for each trial radius
 bracket_tolerance: 2e-3   # the relative width at which the bisection's bracket is closed

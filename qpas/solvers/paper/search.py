@@ -16,7 +16,7 @@ from qpas.solvers.paper.jumps import Brood, jump
 from qpas.solvers.paper.settings import OWN_JUMP, Rules
 from qpas.solvers.paper.tabu import NOBODY, Tabu, make_tabu, measure_pain, note_pick, pick_discs
 
-# A descent stalls a little short of its minimum, so a jump counts as improving only past this share of Ue.
+# A descent stalls short of its minimum, so a jump counts as improving only past this share of Ue.
 IMPROVEMENT = 1e-3
 PARENT, LOWEST = 0, 1
 

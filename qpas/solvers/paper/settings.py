@@ -55,7 +55,7 @@ class Settings:
     stall_tolerance: float = 1e-6
     stall_fall: float = 0.5
     stall_moves: int = 200
-    max_moves: int = 20_000
+    max_moves: int = 100_000
     rms_radius: float = 20.0
     trial_share: float = 0.04
     bracket_tolerance: float = 2e-3

@@ -16,7 +16,7 @@ from qpas.solvers.paper.spaces import action_spaces, make_spaces, most_vacant
 from qpas.solvers.paper.tabu import NOBODY, make_tabu, measure_pain, note_pick, pick_discs
 
 import naive
-from support import heaps
+from support import SEED, heaps
 
 RULES = Settings().for_kernels()
 
@@ -116,7 +116,7 @@ def test_how_a_descent_ends(x, radius, best, settings, end, pulls):
 @pytest.mark.parametrize("second", [NOBODY, 1])
 def test_every_jump_moves_the_picked_discs(rule, second):
     table, points = set_up([[0, 1], [2, 1], [-3, -2], [5, 5]], [1, 1, 2, 2])
-    brood = make_brood(table.discs, np.random.default_rng(0))
+    brood = make_brood(table.discs, np.random.default_rng(SEED))
     brood.parent[:] = points
     jump(brood, table.discs, Settings(jump=rule).for_kernels(), 10.0, 0, second, table.meter)
     layouts = brood.layouts[: brood.size[0]]
