@@ -1,89 +1,112 @@
-"""Paired comparisons of variants, and their verdicts in plain words."""
+"""Which variants meet, and how they differ."""
 
 import math
-import shlex
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from qpas.analysis import statistics
-from qpas.analysis.study import Section, Study
-from qpas.analysis.timing import TIE, time_to
-from qpas.console import counted
-from qpas.problem.instance import Floats
+from qpas.analysis.measures import RADIUS, RATE, TIME, WORK, Measure, with_costs
+from qpas.analysis.statistics import Difference, Sample, unequal
+from qpas.analysis.study import Section
 
-ADVISED_SEEDS = 15
+Verdict = Literal["better", "worse", "same", "disagree", "mixed", "undecided", "unreached", "unpaired"]
+FEWEST_SEEDS = 5  # with fewer, runs that all tie say little, and no test can be relied on to pass
+ROUND_COUNTS = (10, 15, 20, 30, 40, 50, 60, 80)
 
 
-@dataclass
+@dataclass(frozen=True)
 class Effect:
-    """One measure's paired differences, averaged over the instances for each seed. Below zero is better."""
+    """How two variants differ by one measure, over the instances on which either of them ever succeeded."""
 
-    by_seed: Floats
-    p: float | None = None  # None if no test could pass
-    adjusted_p: float | None = None
-    sign: int = 0  # of a difference that is clear
+    measure: Measure
+    whole: Difference
+    parts: dict[str, Difference]  # by instance
+    tests: int = 1  # how many are judged together with this one
+
+    @cached_property
+    def sign(self) -> int:
+        return self.whole.sign(self.tests)
+
+    @cached_property
+    def by_instance(self) -> dict[str, "Effect"]:
+        tests = self.tests * len(self.parts)
+        return {name: Effect(self.measure, part, {name: part}, tests) for name, part in self.parts.items()}
+
+    @cached_property
+    def uneven(self) -> bool:
+        """Whether the size of the difference clearly depends on the instance."""
+        return unequal(list(self.parts.values()), self.tests)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        if len(self.parts) > 1:
+            signs = {part.sign for part in self.by_instance.values()}
+            if {-1, 1} <= signs or (self.sign and -self.sign in signs) or (self.uneven and not self.sign):
+                return "disagree"
+        if self.sign:
+            return "better" if self.sign < 0 else "worse"
+        within = max(map(abs, self.whole.interval())) <= math.log(self.measure.margin)
+        return "same" if within and self.whole.seeds >= FEWEST_SEEDS else "undecided"
 
     @property
-    def mean(self) -> float:
-        return float(self.by_seed.mean()) if len(self.by_seed) else math.nan
+    def seeds_needed(self) -> int:
+        """A round number, and at least half as many again as there are."""
+        needed = max(self.whole.seeds_needed(math.log(self.measure.margin), self.tests) or 0, 1.5 * self.whole.seeds)
+        return next(count * 10**power for power in range(20) for count in ROUND_COUNTS if count * 10**power >= needed)
 
 
-@dataclass
+@dataclass(frozen=True)
 class Comparison:
     challenger: str
     baseline: str
-    pairs: pd.DataFrame  # instance, seed, `percent` more R0, and the `log_time` ratio
-    radius: Effect
-    speed: Effect
+    runs: int  # of each variant
+    successes: tuple[int, int]
+    effects: dict[Measure, Effect]  # the first decides
+    unreached: list[str]  # instances on which neither variant ever succeeded
 
     @property
     def name(self) -> str:
         return f"{self.challenger} against {self.baseline}"
 
     @property
-    def radius_verdict(self) -> str:
-        if not self.pairs.percent.any():
-            return "no clear difference (every pair tied)" if len(self.pairs) else "no runs pair up"
-        word = {-1: "better", 0: "no clear difference", 1: "worse"}[self.radius.sign]
-        return f"{word} (R0 {self.radius.mean:+.3g}%)"
+    def effect(self) -> Effect:
+        return next(iter(self.effects.values()))
 
     @property
-    def speed_verdict(self) -> str:
-        if not len(self.speed.by_seed):
-            return "no times pair up"
-        word = {-1: "better", 0: "no clear difference", 1: "worse"}[self.speed.sign]
-        return f"{word} ({math.exp(self.speed.mean):.3g}× the time)"
+    def verdict(self) -> Verdict:
+        if not self.effects:
+            return "unreached" if self.runs else "unpaired"
+        # One evaluation may cost two variants very different times, most of all if they are different solvers.
+        if self.effect.verdict in ("better", "worse") and self.effects.get(TIME, self.effect).sign == -self.effect.sign:
+            return "mixed"
+        return self.effect.verdict
 
 
 def compare(section: Section) -> list[Comparison]:
     """One comparison for each value of each key that varied, against that key's baseline."""
-    columns = ["instance", "seed", "R0", "history"]
-    runs = {variant: part[columns] for variant, part in section.runs.groupby("variant")}
-    comparisons = []
-    for (challenger, baseline), matches in _matches(section).items():
-        pairs = pd.concat([_pairs(runs[ours], runs[theirs]) for ours, theirs in matches])
-        effects = (
-            Effect(pairs.groupby("seed")[measure].mean().dropna().to_numpy()) for measure in ("percent", "log_time")
-        )
-        comparisons.append(Comparison(challenger, baseline, pairs, *effects))
-    judge([comparison.radius for comparison in comparisons])
-    judge([comparison.speed for comparison in comparisons])
+    measures = (WORK, TIME, RATE) if section.has_target else (RADIUS,)
+    columns = ["instance", "seed", "succeeded", *(measure.column for measure in measures)]
+    runs = {variant: part[columns] for variant, part in with_costs(section).groupby("variant")}
+    matches, comparisons = _matches(section), []
+    for (challenger, baseline), matched in matches.items():
+        pairs = pd.concat(
+            runs[ours].merge(runs[theirs], on=["instance", "seed"], suffixes=("", "_base")).assign(match=match)
+            for match, (ours, theirs) in enumerate(matched)
+        ).reset_index(drop=True)
+        reached = (pairs.succeeded + pairs.succeeded_base).groupby([pairs.instance, pairs.match]).transform("any")
+        effects = {
+            measure: _effect(pairs[reached], measure, section.instances, len(matches))
+            for measure in measures
+            if reached.any() and pairs[[measure.column, f"{measure.column}_base"]].notna().all(axis=None)
+        }
+        successes = int(pairs.succeeded.sum()), int(pairs.succeeded_base.sum())
+        unreached = sorted(set(pairs.instance) - set(pairs.instance[reached]))
+        comparisons.append(Comparison(challenger, baseline, len(pairs), successes, effects, unreached))
     return comparisons
-
-
-def judge(effects: list[Effect]) -> None:
-    """Test each effect, correcting for how many there are."""
-    effects = [effect for effect in effects if len(effect.by_seed)]
-    if not effects or max(len(effect.by_seed) for effect in effects) < statistics.seeds_needed(len(effects)):
-        return
-    tests = [statistics.signed_rank(effect.by_seed) for effect in effects]
-    for effect, (p, sign), adjusted in zip(effects, tests, statistics.holm([p for p, _ in tests]), strict=True):
-        effect.p, effect.adjusted_p = p, adjusted
-        # If outliers pull the mean against the ranks, neither direction can be claimed.
-        effect.sign = sign if adjusted < statistics.ALPHA and sign == np.sign(effect.mean) else 0
 
 
 def _matches(section: Section) -> dict[tuple[str, str], list[tuple[str, str]]]:
@@ -102,53 +125,17 @@ def _matches(section: Section) -> dict[tuple[str, str], list[tuple[str, str]]]:
     return matches
 
 
-def _pairs(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
-    both = ours.merge(theirs, on=["instance", "seed"], suffixes=("", "_base"))
-    excess = both.R0 / both.R0_base - 1
-    common = np.maximum(both.R0, both.R0_base)  # both runs reached it
-    times = [np.fromiter(map(time_to, both[column], common), float) for column in ("history", "history_base")]
-    with np.errstate(invalid="ignore", divide="ignore"):
-        log_time = np.log(times[0] / times[1])
-    return both[["instance", "seed"]].assign(
-        percent=100 * excess.where(excess.abs() > TIE, 0.0), log_time=np.where(np.isfinite(log_time), log_time, np.nan)
+def _effect(pairs: pd.DataFrame, measure: Measure, instances: list[str], tests: int) -> Effect:
+    """Where other keys varied too, each of their settings counts like one more instance."""
+    table = pairs.pivot(index="seed", columns=["instance", "match"]).fillna(0)
+    ours, theirs = (
+        Sample(table[measure.column + side].to_numpy(float), table[f"succeeded{side}"].to_numpy(float))
+        for side in ("", "_base")
     )
-
-
-def seed_advice(study: Study, section: Section, comparisons: list[Comparison]) -> tuple[str, str] | None:
-    """If some comparison has too few seeds to pass: that fact, and the command that adds enough."""
-    if not comparisons:
-        return None
-    needed = statistics.seeds_needed(len(comparisons))
-    fewest = min(len(comparison.radius.by_seed) for comparison in comparisons)
-    if fewest >= needed:
-        return None
-    sweeps = section.runs.sweeps.explode().value_counts()
-    sweep = max(
-        (each for each in sweeps.index if each in study.commands), key=lambda each: (sweeps[each], each), default=None
-    )
-    if sweep and sweeps[sweep] == len(section.runs):
-        words = [word for word in shlex.split(study.commands[sweep]) if not word.startswith(("seed=", "rerun="))]
-    else:
-        values = {"solver": section.runs.solver.unique(), "instance": section.runs.instance.unique()}
-        values |= {key: dict.fromkeys(each[key] for each in section.variants.values()) for key in section.baseline}
-        words = [
-            "qpas",
-            "run",
-            "-m",
-            *(f"{key}={','.join(each)}" for key, each in values.items()),
-            *section.title.split(),
-        ]
-    fact = f"With {counted(fewest, 'paired seed')} no test can pass; it takes at least {needed}."
-    return fact, shlex.join([*words, f"seed=range({max(needed, ADVISED_SEEDS)})"])
-
-
-def verdict_lines(study: Study) -> list[str]:
-    """The verdicts, one line each, for a terminal."""
-    lines = []
-    for section in study.sections:
-        if comparisons := compare(section):
-            lines.append(f"Verdicts for these instances, at {section.title}:")
-            lines += [f"  {each.name}: R0: {each.radius_verdict}; speed: {each.speed_verdict}" for each in comparisons]
-            if advice := seed_advice(study, section, comparisons):
-                lines.append("  {} Add seeds with: {}".format(*advice))
-    return lines
+    names = np.array(table["succeeded"].columns.get_level_values("instance"))
+    parts = {
+        name: Difference(ours.columns(names == name), theirs.columns(names == name))
+        for name in instances
+        if name in names
+    }
+    return Effect(measure, Difference(ours, theirs), parts, tests)

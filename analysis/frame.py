@@ -14,7 +14,18 @@ from qpas.experiments.store import Store
 from qpas.formats.layouts import read_layout
 from qpas.problem.layout import Layout
 
-TAGS = "variant", "sweep", "run_key", "instance_digest", "solver_digest", "version", "git_commit", "cpu", "failure"
+TAGS = (
+    "variant",
+    "sweep",
+    "run_key",
+    "instance_digest",
+    "solver_digest",
+    "version",
+    "git_commit",
+    "cpu",
+    "failure",
+    "fit",
+)
 SCORES = "R0", "J", "runtime", "time_to_best", "evaluations", "gap_percent", "success"
 # The settings that every run has or may have, with their types. `evaluations` is also a metric's name.
 COMMON = {
@@ -25,6 +36,7 @@ COMMON = {
     "evaluation_budget": "Int64",
     "balance": "boolean",
     "radius": "float64",
+    "target_gap": "float64",
     "clearance": "float64",
     "wall_clearance": "float64",
 }

@@ -1,21 +1,22 @@
 """The ablation report: one HTML file that needs nothing else."""
 
 import base64
-import math
-from collections.abc import Iterator
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.figure import Figure
 
-from qpas.analysis import charts, statistics
-from qpas.analysis.comparisons import Comparison, Effect, compare, seed_advice
+from qpas.analysis import charts, verdicts
+from qpas.analysis.comparisons import Comparison, Effect, compare
 from qpas.analysis.frame import stored_layout
+from qpas.analysis.measures import RADIUS, TIME, WORK, expected_cost, with_costs
 from qpas.analysis.study import Section, Study
-from qpas.analysis.timing import expected_running_time, with_targets
+from qpas.analysis.summary import cells, number
+from qpas.analysis.timing import with_median_targets
+from qpas.analysis.waste import waste_warnings
 from qpas.errors import InputError, printable
 from qpas.experiments.store import Store
 from qpas.formats.plot import plain_text, rendered
@@ -24,18 +25,32 @@ from qpas.problem.catalogue import CAVEAT, provenances
 
 MOST_PANELS, MOST_CURVES, MOST_ROWS = 12, 20, 40  # in one chart; the tables hold everything
 MOST_FAILURES = 20
+FINDINGS = {
+    "worse": "Worse",
+    "better": "Better",
+    "same": "The same",
+    "disagree": "It depends on the instance",
+    "mixed": "Evaluations and time point opposite ways",
+    "undecided": "Too few seeds to tell",
+    "unreached": "No run reached the target",
+    "unpaired": "No runs pair up",
+}
 
 
 def to_html(study: Study, store: Store) -> str:
     loader = FileSystemLoader(Path(__file__).parent / "templates")
     pages = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    pages.filters |= {"number": _number, "text": lambda value: printable(str(value))}
+    pages.filters |= {"number": number, "text": lambda value: printable(str(value))}
     runs = pd.concat([section.runs for section in study.sections])
+    compared = [(section, compare(section)) for section in study.sections]
     with plain_text():
-        sections = [_section(study, section, store) for section in study.sections]
+        sections = [_section(study, section, comparisons, store) for section, comparisons in compared]
+        overview = _forest({section.title: _effects(comparisons) for section, comparisons in compared})
     return pages.get_template("report.html.jinja").render(
         study=study,
         sections=sections,
+        overview=overview,
+        verdicts=verdicts,
         caveat=CAVEAT if runs.instance.isin(list(provenances())).any() else "",
         failures=study.unfinished.fillna({"failure": "", "name": ""}).head(MOST_FAILURES).to_dict("records"),
         made={
@@ -51,24 +66,20 @@ def to_html(study: Study, store: Store) -> str:
     )
 
 
-def _section(study: Study, section: Section, store: Store) -> dict[str, Any]:
-    runs, comparisons = with_targets(section.runs), compare(section)
-    order = {name: place for place, name in enumerate(provenances())}
-    instances = sorted(runs.instance.unique(), key=lambda name: (order.get(name, len(order)), len(name), name))
-    variants = list(section.variants)
+def _section(study: Study, section: Section, comparisons: list[Comparison], store: Store) -> dict[str, Any]:
+    runs = with_costs(section) if section.has_target else with_median_targets(section.runs)
+    instances, variants = section.instances, list(section.variants)
     drawn, curves = instances[:MOST_PANELS], variants[:MOST_CURVES]
-    overall = [_difference(each.challenger, each.pairs, each.radius) for each in comparisons]
-    by_instance = [dict(iter(each.pairs.groupby("instance"))) for each in comparisons]
-    each_instance = {
-        instance: [
-            _difference(each.challenger, pairs.get(instance, each.pairs[:0]))
-            for each, pairs in zip(comparisons, by_instance, strict=True)
-        ]
-        for instance in instances
-    }
+    measure = WORK if section.has_target and runs.work.notna().all() else TIME
+    timed = runs.dropna(subset=measure.column)
     counters = runs.groupby("variant")[["evaluations", *study.counters]].mean().loc[variants].T.dropna(how="all")
+    effects = _effects(comparisons)
+    by_instance = {name: {row: each.by_instance.get(name) for row, each in effects.items()} for name in drawn}
+    best = runs.dropna(subset="R0").groupby("instance").R0.idxmin()
     return {
         "title": section.title,
+        "question": verdicts.question(section),
+        "has_target": section.has_target,
         "instances": instances,
         "variants": variants,
         "baseline": " ".join(f"{key}={value}" for key, value in section.baseline.items()),
@@ -77,53 +88,45 @@ def _section(study: Study, section: Section, store: Store) -> dict[str, Any]:
         "missing": len(instances) * len(variants) * runs.seed.nunique() - len(runs),
         "cropped": len(instances) > MOST_PANELS or len(variants) > MOST_CURVES or len(comparisons) > MOST_ROWS,
         "comparisons": comparisons,
-        "advice": seed_advice(study, section, comparisons),
-        "overall": overall,
-        "each_instance": each_instance,
-        "speeds": [_speed(each) for each in comparisons],
-        "forest": _forest({"all instances": overall}, columns=1),
-        "forests": _forest({name: each_instance[name] for name in drawn}) if len(instances) > 1 else None,
-        "convergence": _image(charts.convergence(runs, drawn, curves)),
-        "time_to_target": _image(charts.time_to_target(runs, drawn, curves)),
-        "profile": _image(charts.performance_profile(runs, curves)) if len(variants) > 1 else None,
-        "results": list(_results(runs, instances, variants)),
+        "findings": _findings(comparisons),
+        "advice": verdicts.seed_advice(study, section, comparisons),
+        "warnings": waste_warnings(section),
+        "forests": _forest(by_instance) if len(instances) > 1 else None,
+        "convergence": None if section.has_target else _image(charts.convergence(runs, drawn, curves)),
+        "to_target": _image(charts.cost_to_target(timed, drawn, curves, measure)) if len(timed) == len(runs) else None,
+        "profile": _image(charts.performance_profile(runs, curves, measure)) if len(variants) > 1 else None,
+        "results": [_result(section, *cell) for cell in cells(section)],
         "counters": list(counters[(counters.fillna(0) != 0).any(axis=1)].itertuples(name=None)),
-        "layouts": [_best_layout(store, runs.loc[best]) for best in runs.groupby("instance").R0.idxmin()[instances]],
+        "layouts": [_best_layout(store, runs.loc[best[name]]) for name in instances if name in best],
     }
 
 
-def _difference(name: str, pairs: pd.DataFrame, effect: Effect | None = None) -> dict[str, Any]:
-    effect = effect or Effect(pairs.groupby("seed").percent.mean().to_numpy())
-    estimate = charts.Estimate(name, effect.mean, *statistics.interval(effect.by_seed), effect.sign)
-    signs = np.sign(pairs.percent)
-    return {"estimate": estimate, "record": [int((signs == sign).sum()) for sign in (-1, 0, 1)]}
+def _findings(comparisons: list[Comparison]) -> dict[str, list[str]]:
+    """The variants under each verdict, with the size of a difference that is clear."""
+
+    def named(each: Comparison) -> str:
+        clear = each.verdict in ("better", "worse")
+        return each.challenger + (f" ({verdicts.size_text(each.effect, interval=False)})" if clear else "")
+
+    found = {words: [named(each) for each in comparisons if each.verdict == key] for key, words in FINDINGS.items()}
+    return {words: names for words, names in found.items() if names}
 
 
-def _speed(comparison: Comparison) -> list[float]:
-    return np.exp([comparison.speed.mean, *statistics.interval(comparison.speed.by_seed)]).tolist()
+def _effects(comparisons: list[Comparison]) -> dict[str, Effect]:
+    return {each.challenger: each.effect for each in comparisons[:MOST_ROWS] if each.effects}
 
 
-def _forest(panels: dict[str, list[dict[str, Any]]], columns: int = charts.COLUMNS) -> str | None:
-    estimates = {title: [row["estimate"] for row in rows[:MOST_ROWS]] for title, rows in panels.items()}
-    return _image(charts.forest(estimates, columns)) if all(estimates.values()) else None
+def _forest(panels: Mapping[str, Mapping[str, Effect | None]]) -> str | None:
+    drawn = [(title, effects) for title, effects in panels.items() if any(effects.values())]
+    return _image(charts.forest(dict(drawn[:MOST_PANELS]))) if drawn else None
 
 
-def _results(runs: pd.DataFrame, instances: list[str], variants: list[str]) -> Iterator[dict[str, Any]]:
-    cells = dict(
-        iter(
-            runs[["instance", "variant", "R0", "target", "time_to_target", "runtime"]].groupby(["instance", "variant"])
-        )
-    )
-    for instance in instances:
-        for variant in variants:
-            if (cell := cells.get((instance, variant))) is not None:
-                yield {
-                    "instance": instance,
-                    "variant": variant,
-                    "radii": [cell.R0.min(), cell.R0.median(), cell.target.iloc[0]],
-                    "reached": f"{np.isfinite(cell.time_to_target).sum()} of {len(cell)}",
-                    "expected": expected_running_time(cell),
-                }
+def _result(section: Section, instance: str, variant: str, runs: pd.DataFrame) -> list[str]:
+    row = [instance, variant, *(number(radius, ".8g") for radius in (runs.R0.min(), runs.R0.median()))]
+    if not section.has_target:
+        return [*row, number(expected_cost(runs, RADIUS), ".8g")]
+    reached = number(runs.radius.iloc[0], ".8g"), f"{runs.succeeded.sum():.0f} of {len(runs)}"
+    return [*row, *reached, *(number(expected_cost(runs, measure)) for measure in (WORK, TIME))]
 
 
 def _best_layout(store: Store, run: pd.Series) -> dict[str, str | None]:
@@ -144,11 +147,3 @@ def _data_uri(svg: bytes) -> str:
 
 def _distinct(column: pd.Series) -> str:
     return ", ".join(column.dropna().unique()) or "not recorded"
-
-
-def _number(value: float | None, style: str = ".3g") -> str:
-    if value is None or math.isnan(value):
-        return "–"
-    if math.isinf(value):
-        return "never"
-    return f"{value:,.0f}" if style == ".3g" and abs(value) >= 999.5 else format(value, style)

@@ -12,20 +12,33 @@ from omegaconf import OmegaConf
 from qpas.analysis.frame import COMMON, request_of, spelled
 from qpas.console import counted
 from qpas.errors import InputError, NoRuns, quote
+from qpas.problem.catalogue import provenances
 
 # Runs that differ in one of these answer different questions, and are never compared or averaged.
-CONDITIONS = "seconds", "evaluation_budget", "balance", "radius", "clearance", "wall_clearance"
+CONDITIONS = "seconds", "evaluation_budget", "balance", "radius", "target_gap", "clearance", "wall_clearance"
 USUAL = {"balance": "true", "clearance": "0", "wall_clearance": "0"}
 
 
 @dataclass
 class Section:
-    """Finished runs made under the same conditions. `runs.variant` names each one's variant."""
+    """Runs made under the same conditions. `runs.variant` names each one's variant.
+
+    They are all finished, except that a run which failed on its way to a target is here, without an R0.
+    """
 
     conditions: dict[str, str]
     runs: pd.DataFrame
     baseline: dict[str, str]  # for each key that varied, the value that the others are compared with
     variants: dict[str, dict[str, str]]  # nearest to the baseline first; a key that does not apply has its baseline
+
+    @property
+    def has_target(self) -> bool:
+        return "radius" in self.conditions or "target_gap" in self.conditions
+
+    @property
+    def instances(self) -> list[str]:
+        order = {name: place for place, name in enumerate(provenances())}
+        return sorted(self.runs.instance.unique(), key=lambda name: (order.get(name, len(order)), len(name), name))
 
     @property
     def title(self) -> str:
@@ -55,6 +68,7 @@ def study_of(frame: pd.DataFrame, sweep: str | None = None) -> Study:
         frame = frame[[sweep in sweeps for sweeps in frame.sweeps]]
     keys = [key for key in about["settings"] if key == "solver" or key not in COMMON]
     texts = pd.DataFrame({key: _texts(frame[key]) for key in (*keys, *CONDITIONS)}, index=frame.index)
+    texts.loc[frame.target_gap.notna(), "radius"] = ""  # each instance has its own
     frame = frame.assign(settings=_rows(texts[keys]), conditions=_rows(texts[list(CONDITIONS)]))
     identity = ["settings", "conditions", "instance", "seed"]
     finished = (frame.status == "FINISHED") & (frame.R0 > 0)
@@ -62,16 +76,18 @@ def study_of(frame: pd.DataFrame, sweep: str | None = None) -> Study:
         raise NoRuns(f"none of the {counted(len(frame), 'run')} has finished")
 
     notes: list[str] = []
-    runs = _newest_versions(frame[finished], notes)
+    done = set(_rows(frame.loc[finished, identity]))
+    undone = pd.Series([row not in done for row in _rows(frame[identity])], frame.index, dtype=bool)
+    unfinished = frame[undone].drop_duplicates(identity, keep="last")
+    # Leaving out a run that broke down on its way to a target would flatter its solver.
+    censored = unfinished.index[(unfinished.status == "FAILED") & unfinished.radius.notna()]
+    runs = _newest_versions(frame[finished | frame.index.isin(censored)], notes)
     if repeats := int(runs.duplicated(identity).sum()):
         notes.append(f"{counted(repeats, 'run')} had been repeated; only the latest of each counts.")
         runs = runs.drop_duplicates(identity, keep="last")
-    done = set(_rows(frame.loc[finished, identity]))
-    unfinished = frame[~finished].drop_duplicates(identity, keep="last")
-    unfinished = unfinished.loc[
-        pd.Series([row not in done for row in _rows(unfinished[identity])], dtype=bool).to_numpy()
-    ]
-    for status, count in Counter(unfinished.status).items():
+    if broken := int((runs.status == "FAILED").sum()):
+        notes.append(f"{counted(broken, 'run')} failed before the target. Each counts as a whole budget spent in vain.")
+    for status, count in Counter(unfinished.status.drop(censored)).items():
         state = {"FAILED": "failed", "KILLED": "killed", "RUNNING": "still running or dead"}.get(
             status, "without a result"
         )
@@ -84,7 +100,7 @@ def study_of(frame: pd.DataFrame, sweep: str | None = None) -> Study:
     if runs.cpu.nunique() > 1:
         notes.append(f"The runs come from {runs.cpu.nunique()} kinds of CPU, so equal times did not buy equal work.")
     sections = [_section(part, texts.loc[part.index], keys) for _, part in runs.groupby("conditions", sort=False)]
-    sections.sort(key=lambda section: -len(section.runs))
+    sections.sort(key=lambda section: (-len(section.runs), -float(section.conditions.get("target_gap", 0))))
     if len(sections) > 1:
         notes.append(f"The runs have {len(sections)} different budgets or rules, and each is analysed apart.")
     commands = {each: request["command"] for each, request in requests.items() if "command" in request}
@@ -104,10 +120,12 @@ def _rows(table: pd.DataFrame) -> list[tuple[Any, ...]]:
 def _newest_versions(runs: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Drop the runs of a solver whose code, or of an instance whose discs, have changed since."""
     code = runs.solver_digest.fillna("")
+    runs = runs.assign(target=_rows(runs[["instance", "conditions"]]))
     rules = (
         ("solver", code.str.partition("+")[0], "an earlier version of the solver's code"),
         ("settings", code, "an earlier version of the jump's code"),
         ("instance", runs.instance_digest.fillna(""), "other discs under the same instance name"),
+        ("target", runs.radius.fillna(0), "an earlier best known radius"),
     )
     for owner, versions, what in rules:
         versions = versions.loc[runs.index]
@@ -115,7 +133,7 @@ def _newest_versions(runs: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         if stale := int((~current).sum()):
             notes.append(f"Left out: {counted(stale, 'run')} made with {what}. --sweep selects an earlier sweep.")
         runs = runs[current]
-    return runs
+    return runs.drop(columns="target")
 
 
 def _section(runs: pd.DataFrame, texts: pd.DataFrame, keys: list[str]) -> Section:

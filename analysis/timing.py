@@ -1,13 +1,13 @@
-"""How long runs took to reach a radius."""
+"""Reading a run's history."""
 
 import math
 
 import numpy as np
 import pandas as pd
 
+from qpas.analysis.measures import TIE
 from qpas.problem.instance import Floats
 
-TIE = 1e-7  # radii closer than this share are the same; it is the tolerance of the paper solver's bisection
 TICK = 1e-3  # seconds: the history's resolution, and so the least time
 
 
@@ -17,17 +17,10 @@ def time_to(history: Floats, radius: float) -> float:
     return max(float(reached.min()), TICK) if len(reached) else math.inf
 
 
-def with_targets(runs: pd.DataFrame) -> pd.DataFrame:
-    """Adds each instance's `target`, the median R0 of all its runs, and each run's `time_to_target`."""
-    targets = runs.groupby("instance").R0.transform("median")
-    return runs.assign(target=targets, time_to_target=list(map(time_to, runs.history, targets)))
-
-
-def expected_running_time(runs: pd.DataFrame) -> float:
-    """All the time spent before the target, by runs that got there or not, for each one that did."""
-    reached = np.isfinite(runs.time_to_target)
-    spent = runs.time_to_target.where(reached, runs.runtime).sum()
-    return float(spent / reached.sum()) if reached.any() else math.inf
+def with_median_targets(runs: pd.DataFrame) -> pd.DataFrame:
+    """For the charts of a fixed budget: the `time` of each run to its instance's median R0, and if it `succeeded`."""
+    times = np.array(list(map(time_to, runs.history, runs.groupby("instance").R0.transform("median"))))
+    return runs.assign(succeeded=np.isfinite(times), time=np.where(np.isfinite(times), times, runs.runtime))
 
 
 def radius_at(history: Floats, times: Floats) -> Floats:

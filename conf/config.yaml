@@ -17,7 +17,8 @@ wall_clearance: 0   # the gap at the wall
 seed: 0             # with -m, 0 to 4
 seconds: 3          # the budget in wall time
 evaluations: null   # a budget in work instead, which repeats bit for bit
-radius: null        # stop once the discs fit this radius
+radius: null        # stop once the discs fit this radius,
+target_gap: null    # or this many percent above the instance's best known radius
 rerun: false        # repeat runs that are already finished
 
 # The three strategies of the paper's solver.

@@ -16,7 +16,7 @@ from qpas.experiments.request import first_line
 from qpas.formats.discs import Reading, load_discs
 from qpas.formats.options import Ambiguous, ReadOptions
 from qpas.formats.source import STANDARD_INPUT
-from qpas.problem.catalogue import is_built_in
+from qpas.problem.catalogue import is_built_in, target_radius
 from qpas.problem.instance import Instance
 from qpas.solvers.contract import Budget
 from qpas.solvers.runner import Solver, check_signature
@@ -43,11 +43,17 @@ class Job:
         columns = tuple(map(str, columns if isinstance(columns, list) else [columns]))
         reading = _read(str(values["instance"]), ReadOptions(column=columns, **{key: str(read[key]) for key in read}))
         instance = reading.instance.under(values["balance"], values["clearance"], values["wall_clearance"])
-        budget = Budget(values["seconds"], values["evaluations"], values["radius"])
+        radius, gap = values["radius"], values.get("target_gap")
+        if radius is not None and gap is not None:
+            raise InputError("give radius or target_gap, not both")
+        budget = Budget(
+            values["seconds"], values["evaluations"], radius if gap is None else target_radius(instance, gap)
+        )
         seed = check_whole("seed", values["seed"], least=0)
         params = {"instance": instance.name, "solver": choices["solver"], "seed": seed}
         params |= {key: getattr(instance, key) for key in ("balance", "clearance", "wall_clearance")}
         params |= {key: value for key in ("seconds", "evaluations", "radius") if (value := getattr(budget, key))}
+        params |= {} if gap is None else {"target_gap": gap}
 
         options = values["solver"]
         functions = [_function(options.pop("_target_", None), f"solver {choices['solver']}")]

@@ -82,10 +82,11 @@ class Launch:
         return problem[-1]
 
     def _read_notes(self) -> None:
-        for note in sorted(self._notes.glob("[0-9]*")):
+        for note in sorted(self._notes.glob("[0-9]*"), key=lambda note: (int(note.stem), note.suffix != ".started")):
             index, outcome = self._numbers[int(note.stem)], cast(Outcome, note.suffix[1:])
             if outcome == "started":
                 self._started.add(index)
+                self._on_end(index, outcome, "")
             else:
                 self._end(index, outcome, json.loads(note.read_text()))
             note.unlink()

@@ -18,6 +18,7 @@ from qpas.errors import InputError, check_choice, quote
 from qpas.experiments.job import Job
 from qpas.experiments.request import Request, first_line
 from qpas.problem.catalogue import is_built_in
+from qpas.solvers.runner import Solver
 
 GROUPS = ("solver", "jump", "step")
 MOST_JOBS = 1_000_000
@@ -52,6 +53,7 @@ class Planner:
         self.tracking: tuple[str | None, str] | None = None
         self.readings: dict[str, None] = {}  # how each file was read
         self._composed: dict[tuple[str, ...], tuple[DictConfig, dict[str, str]]] = {}
+        self.solvers: dict[str, Solver] = {}
         self._known: set[str] = set()
 
     def plan(self, request: Request) -> list[Planned]:
@@ -147,7 +149,7 @@ class Planner:
         job = Job.from_config(config, choices)
         if self.tracking not in (None, job.tracking):
             raise InputError("one sweep logs to one place: give tracking.experiment a single value")
-        self.tracking = job.tracking
+        self.tracking, self.solvers[job.solver.name] = job.tracking, job.solver
         if not is_built_in(job.instance.name):
             self.readings[job.how_read] = None
         return Planned(tuple(overrides), job.key, job.params, job.rerun)

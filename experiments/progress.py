@@ -1,37 +1,47 @@
 """How far a sweep has come: a bar on a terminal, and plain lines anywhere else."""
 
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from datetime import timedelta
 
-from rich.progress import BarColumn, Progress, TextColumn
+from rich.progress import BarColumn, TextColumn
+from rich.progress import Progress as Bar
 
 from qpas.console import console, tell
 
 MOST_LINES = 50  # plus one a minute, however long the sweep
 
 
-@contextmanager
-def progress(total: int) -> Iterator[Callable[[], None]]:
-    """Yields the function to call as each job ends."""
-    terminal = console(stderr=True)
-    bar = Progress(BarColumn(), TextColumn("{task.description}"), console=terminal, transient=True)
-    task = bar.add_task(f"0/{total} done", total=total)
-    started = said = time.monotonic()
-    done = 0
+class Progress:
+    """The clock starts with the first job, so compiling and the workers' start-up are no part of the estimate."""
 
-    def advance() -> None:
-        nonlocal done, said
-        done, now = done + 1, time.monotonic()
-        text = f"{done}/{total} done, {timedelta(seconds=round((now - started) / done * (total - done)))} left"
-        bar.update(task, completed=done, description=text)
-        if not terminal.is_terminal and (done % -(-total // MOST_LINES) == 0 or done == total or now - said > 60):
-            said = now
+    def __init__(self, total: int) -> None:
+        self._total, self._done, self._running, self._most_running = total, 0, 0, 0
+        self._began = self._said = 0.0
+        terminal = console(stderr=True)
+        self._bar = Bar(BarColumn(), TextColumn("{task.description}"), console=terminal, transient=True)
+        self._bar.disable = not terminal.is_terminal
+        self._task = self._bar.add_task(f"0/{total} done", total=total)
+
+    def __enter__(self) -> "Progress":
+        self._bar.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._bar.stop()
+
+    def job_started(self) -> None:
+        self._began = self._began or time.monotonic()
+        self._running += 1
+        self._most_running = max(self._most_running, self._running)
+
+    def job_ended(self) -> None:
+        self._done, self._running, now = self._done + 1, self._running - 1, time.monotonic()
+        # When the first job ends, those that started beside it are nearly done too.
+        counted = max(self._done, self._most_running)
+        left = (now - (self._began or now)) / counted * (self._total - counted)
+        text = f"{self._done}/{self._total} done, {timedelta(seconds=round(left))} left"
+        self._bar.update(self._task, completed=self._done, description=text)
+        due = self._done % -(-self._total // MOST_LINES) == 0 or self._done == self._total or now - self._said > 60
+        if self._bar.disable and due:
+            self._said = now
             tell(text)
-
-    if terminal.is_terminal:
-        with bar:
-            yield advance
-    else:
-        yield advance

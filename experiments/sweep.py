@@ -20,18 +20,17 @@ from qpas.experiments.job import run_name, variant_name
 from qpas.experiments.launch import Launch
 from qpas.experiments.liveness import is_dead, this_process
 from qpas.experiments.plan import Planned, Planner
-from qpas.experiments.progress import progress
+from qpas.experiments.progress import Progress
 from qpas.experiments.request import Request
 from qpas.experiments.runs import StoredRun, mark_killed, read_runs, tag_runs
 from qpas.experiments.store import DEFAULT_URI, Store
-from qpas.experiments.summary import print_results, print_verdicts
 from qpas.experiments.worker import Outcome, Worker
 
 FAILED, INTERRUPTED = 1, 130
 LONGEST_LIST = 10
 LONGEST_COMMAND = 4000  # MLflow limits a tag's length
 NEVER_IN_VARIANT = {"instance", "seed"}
-ONLY_IF_VARIED = {"seconds", "evaluations"}
+ONLY_IF_VARIED = {"seconds", "evaluations", "target_gap"}
 
 
 def conduct(request: Request, context: Any, config: Any, in_worker: Callable[..., Any]) -> int:
@@ -45,11 +44,12 @@ def conduct(request: Request, context: Any, config: Any, in_worker: Callable[...
     if is_cluster(config) and sweep.store.file:
         tell("Warning: the cluster's jobs would share one SQLite file, which can corrupt it. Use an MLflow server.")
     sweep.store.probe()
-    if len({sweep.variant(job) for job in jobs}) > 1:
-        import_module("qpas.analysis.comparisons")  # for the verdicts: now, while the workers are still loading
+    import_module("qpas.analysis.comparisons")  # for the verdicts: now, while the workers are still loading
     # A server is reached through MLflow's client, so for one we import MLflow anyway.
     experiment_id = (in_worker if sweep.store.file else operator.call)(sweep.store.open_experiment, sweep.experiment)
     if todo := sweep.resume():
+        for solver in planner.solvers.values():
+            solver.warm_up()  # compiled once, before any job's clock starts
         try:
             sweep.launch(todo, experiment_id, context, config)
         except KeyboardInterrupt:
@@ -95,11 +95,11 @@ class Sweep:
             raise InputError(f"cannot create the output folder {quote(error.filename)}: {error.strerror}") from None
         notes = folder / self.id
         worker = Worker(self.id, self.membership, self.unnamed, experiment_id, notes, this_process())
-        with progress(len(todo)) as advance:
+        with Progress(len(todo)) as progress:
 
             def on_end(index: int, outcome: Outcome, reason: str) -> None:
                 self.outcomes[outcome].append((todo[index], reason))
-                advance()
+                progress.job_started() if outcome == "started" else progress.job_ended()
 
             try:
                 Launch(context, config, worker, on_end).run([job.overrides for job in todo])
@@ -125,28 +125,27 @@ class Sweep:
         except InputError as error:
             tell(f"No table: {error}")
             runs = None
-        if runs:
-            self._print_results(runs)
         self._list("failed")
         self._list("killed")
         if waiting := self.outcomes["waiting"]:
             tell(f"{counted(len(waiting), 'result')} could not be logged ({waiting[0][1]}).")
             tell(f"They wait in {PENDING}, and the next command logs them.")
+        if runs and any(run.status == "FINISHED" for run in runs):
+            self._print_results(runs)
         return FAILED if runs is None or waiting or self.outcomes["failed"] or self.outcomes["killed"] else 0
 
     def _print_results(self, runs: list[StoredRun]) -> None:
-        finished = {run.tags[KEY_TAG]: run for run in runs if run.status == "FINISHED"}
-        groups: dict[tuple[str, str], list[StoredRun]] = defaultdict(list)
-        for job in self.jobs:
-            if job.key in finished:
-                groups[job.params["instance"], self.variant(job)].append(finished[job.key])
-        print_results(groups)
+        from qpas.analysis.frame import frame_of
+        from qpas.analysis.study import study_of
+        from qpas.analysis.summary import print_results
+        from qpas.analysis.verdicts import verdict_lines
+
+        print_results(study := study_of(frame_of(runs)))
         where = "" if self.store.uri == DEFAULT_URI else f" --tracking-uri {shlex.quote(str(self.store))}"
-        if len({variant for _, variant in groups}) > 1:
-            print_verdicts(list(finished.values()))
-            named = "" if self.experiment == "qpas" else f" --tracking-experiment {shlex.quote(self.experiment)}"
-            say(f"For the full report: qpas report --sweep {self.id}{where}{named}")
         say(f"To browse the runs: qpas ui{where}")
+        if lines := list(verdict_lines(study)):
+            named = "" if self.experiment == "qpas" else f" --tracking-experiment {shlex.quote(self.experiment)}"
+            say(f"For the full report: qpas report --sweep {self.id}{where}{named}", "", *lines)
 
     def variant(self, job: Planned) -> str:
         return variant_name(job.params, job.overrides, self.unnamed)

@@ -1,4 +1,4 @@
-"""The built-in instances, where they come from, and the best radii known without balance."""
+"""The built-in instances, where they come from, and their best known radii."""
 
 import csv
 import re
@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qpas.errors import InputError, check_number, quote
 from qpas.problem.instance import Instance, check_count
 
 FAMILY = re.compile(r"(equal|linear)-([0-9]{1,99})")
@@ -60,9 +61,37 @@ def built_in(name: str) -> Instance | None:
 
 
 def record_for(instance: Instance) -> Record | None:
-    """The record of a built-in instance. A clearance makes it another problem, which has none."""
-    record = records().get(instance.name)
-    if record is None or instance.clearance or instance.wall_clearance:
-        return None
+    """The record of a built-in instance."""
+    return records().get(instance.name) if _is_as_built(instance) else None
+
+
+def balanced_radii() -> dict[str, float]:
+    """The least radii that our own solvers have found with balance."""
+    return {row["instance"]: float(row["R0"]) for row in _table("balanced")}
+
+
+def best_known_radius(instance: Instance) -> float | None:
+    """With balance our own best, or else the record, which ignores it. Without balance, the lesser of the two."""
+    ours = balanced_radii().get(instance.name) if _is_as_built(instance) else None
+    if (record := record_for(instance)) is None or (ours and instance.balance):
+        return ours
+    return min(record.radius, ours or record.radius)
+
+
+def target_radius(instance: Instance, gap: float) -> float:
+    """The radius that lies `gap` percent above the best known."""
+    gap = check_number("target_gap", gap, zero=True, most=1e6)
+    if (best := best_known_radius(instance)) is None:
+        rules = " with a clearance" if instance.clearance or instance.wall_clearance else ""
+        raise InputError(
+            f"target_gap needs a best known radius, and {quote(instance.name)} has none{rules}; give radius"
+        )
+    return best * (1 + gap / 100)
+
+
+def _is_as_built(instance: Instance) -> bool:
+    """A clearance makes another problem, and so do other discs under a built-in name."""
+    if instance.clearance or instance.wall_clearance or instance.name not in records() | balanced_radii():
+        return False
     original = built_in(instance.name)
-    return record if original is not None and original.digest == instance.digest else None
+    return original is not None and original.digest == instance.digest

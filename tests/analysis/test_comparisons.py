@@ -1,20 +1,19 @@
-"""The statistics, on synthetic runs whose truth is known."""
+"""Verdicts, on synthetic runs whose truth is known."""
 
 import itertools
 import json
-import math
+import re
 
 import numpy as np
-import pandas as pd
 import pytest
-from scipy import stats
 
-from qpas.analysis import statistics
-from qpas.analysis.comparisons import Effect, compare, judge, verdict_lines
+from qpas.analysis.comparisons import compare
 from qpas.analysis.frame import frame_of
+from qpas.analysis.measures import TIME, WORK, expected_cost, with_costs
 from qpas.analysis.report import to_html
 from qpas.analysis.study import study_of
-from qpas.analysis.timing import expected_running_time, with_targets
+from qpas.analysis.verdicts import verdict_lines
+from qpas.analysis.waste import waste_warnings
 from qpas.errors import InputError
 from qpas.experiments.runs import StoredRun
 from qpas.experiments.store import Store
@@ -23,86 +22,143 @@ CLOCK = itertools.count()
 JUMPS = [{"jump": jump} for jump in ("actionspace", "random", "swap")]
 
 
-def synthetic(variants=JUMPS, seeds=15, instances="abc", noise=1e-3, radius=None, slowness=None, rng=0, **tags):
-    """`radius` and `slowness` give a factor for each jump."""
+def synthetic(variants=JUMPS, seeds=15, instances="abc", noise=1e-3, radius=None, rng=0, **tags):
+    """Runs of a fixed budget. `radius` gives a factor for each jump."""
     rng, runs = np.random.default_rng(rng), []
     request = json.dumps({"jobs": len(variants) * seeds * len(instances), "command": "qpas run -m jump=a,b seed=1"})
     for variant, seed, instance in itertools.product(variants, range(seeds), instances):
         best = 100 * (1 + rng.normal(0, noise)) * (radius or {}).get(variant.get("jump"), 1)
-        when = round(rng.uniform(100, 120) * (slowness or {}).get(variant.get("jump"), 1))
-        params = {
-            "instance": instance,
-            "solver": "qpas",
-            "seed": str(seed),
-            "seconds": "3",
-            "balance": "true",
-        } | variant
-        metrics = {"R0": best, "J": 0, "runtime": 3, "time_to_best": when / 1000, "evaluations": 9}
+        params = {"instance": instance, "solver": "qpas", "seed": str(seed), "seconds": "3", "balance": "true"}
+        metrics = {"R0": best, "J": 0, "runtime": 3, "time_to_best": 0.1, "evaluations": 9}
         marks = {"sweep": "s1", f"sweep.{tags.get('sweep', 's1')}": request} | tags
-        runs.append(
-            StoredRun(f"{next(CLOCK)}", "FINISHED", next(CLOCK), params, metrics, marks, [(0, 200), (when, best)])
-        )
+        history = [(0, 200), (100, best)]
+        runs.append(StoredRun(f"{next(CLOCK)}", "FINISHED", next(CLOCK), params | variant, metrics, marks, history))
     return runs
 
 
+def targeted(work, seeds=15, instances="a", spread=0.2, pace=1, rng=0):
+    """Runs to a target, at 1,000 evaluations a second. `work` is what jump=random needs more, by instance."""
+    runs, rng = synthetic(JUMPS[:2], seeds, instances), np.random.default_rng(rng)
+    for run in runs:
+        ours, instance = run.params["jump"] == "random", run.params["instance"]
+        needed = round(100 * rng.lognormal(0, spread) * (work[instance] if ours else 1))
+        seconds = needed / 1000 * (pace if ours else 1)
+        spent = min(1, 3 / seconds)
+        run.params |= {"target_gap": "2", "radius": str(ord(instance))}
+        run.metrics |= {"success": float(spent == 1), "evaluations": needed * spent, "runtime": seconds * spent}
+        run.metrics["time_to_best"] = seconds if spent == 1 else 0.001
+    return runs
+
+
+def section_of(runs):
+    return study_of(frame_of(runs)).sections[0]
+
+
 def compared(runs):
-    return {each.challenger: each for each in compare(study_of(frame_of(runs)).sections[0])}
+    return {each.challenger: each for each in compare(section_of(runs))}
 
 
-def test_the_statistics_agree_with_scipy_called_directly():
-    runs = synthetic(radius={"random": 1.0005})
-    radii = np.array([run.metrics["R0"] for run in runs]).reshape(3, 15, 3)
-    by_seed = (100 * (radii[1:] / radii[0] - 1)).mean(axis=2)
-    p = stats.wilcoxon(by_seed, axis=1).pvalue
-    effects = [each.radius for each in compared(runs).values()]
-    assert [effect.mean for effect in effects] == pytest.approx(by_seed.mean(axis=1))
-    assert [effect.p for effect in effects] == pytest.approx(p)
-    assert sorted(effect.adjusted_p for effect in effects) == pytest.approx(
-        [2 * p.min(), min(max(2 * p.min(), p.max()), 1)]
-    )
-    direct = stats.bootstrap((by_seed[0],), np.mean, method="percentile", rng=1).confidence_interval
-    assert statistics.interval(effects[0].by_seed) == pytest.approx(direct, abs=0.004)
+def lines_of(runs):
+    return list(verdict_lines(study_of(frame_of(runs))))[1:]
 
 
-def test_holm_on_a_worked_example():
-    assert statistics.holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+def test_a_verdict_has_the_fixed_form():
+    (line,) = lines_of(targeted({"a": 1.5}, seeds=40))
+    form = r"jump=random against jump=actionspace: worse, ([\d.]+) times the work \(([\d.]+) to ([\d.]+)\)"
+    ratio, low, high = map(float, re.fullmatch(form, line).groups())
+    assert 1.2 < low < ratio < high < 1.9
 
 
-def test_planted_effects_are_found_with_their_size():
-    found = compared(synthetic(radius={"random": 0.99}, slowness={"swap": 2}))
-    assert found["jump=random"].radius_verdict.startswith("better")
-    assert found["jump=random"].radius.mean == pytest.approx(-1, abs=0.1)
-    assert found["jump=swap"].speed_verdict.startswith("worse")
-    assert math.exp(found["jump=swap"].speed.mean) == pytest.approx(2, rel=0.05)
-    assert found["jump=swap"].radius_verdict.startswith("no clear difference")
+@pytest.mark.parametrize("rng", range(5))
+def test_five_seeds_decide_a_large_effect_even_among_many_comparisons(rng):
+    assert compared(targeted({"a": 0.2}, seeds=5, rng=rng))["jump=random"].verdict == "better"
+    jumps = [{"jump": jump} for jump in ("actionspace", *"bcdefghijk")]
+    found = compared(synthetic(jumps, seeds=5, instances="a", radius={"b": 1.02}, rng=rng))
+    assert found["jump=b"].verdict == "worse"
+    assert found["jump=b"].effect.whole.estimate == pytest.approx(0.02, abs=0.003)
 
 
-def test_identical_variants_are_seldom_told_apart():
-    trials = [compared(synthetic(rng=trial)).values() for trial in range(200)]
-    for measure in "radius", "speed":
-        assert np.mean([any(getattr(each, measure).sign for each in trial) for trial in trials]) <= 0.075
+def test_the_same_is_told_from_too_few_seeds_and_the_advice_settles_it():
+    line, advice = lines_of(targeted({"a": 1}, seeds=5, spread=0.5))
+    assert "too few seeds" in line
+    assert not re.search("better|worse", line + advice)
+    seeds = int(re.search(r"qpas run -m jump=a,b 'seed=range\((\d+)\)'$", advice)[1])
+    assert f"about {seeds} would tell" in line
+    assert re.search(r"the same within [\d.]+%", *lines_of(targeted({"a": 1}, seeds=300, spread=0.5)))
 
 
-@pytest.mark.parametrize("comparisons", [1, 2, 8])
-def test_the_seeds_needed_are_the_fewest_that_can_pass(comparisons):
-    needed = statistics.seeds_needed(comparisons)
-    effects = [Effect(np.arange(1.0, needed + 1)) for _ in range(comparisons)]
-    judge(effects)
-    assert effects[0].sign == 1
-    assert comparisons * stats.wilcoxon(np.arange(1, needed)).pvalue > 0.05
+@pytest.mark.parametrize("work", [1, 1.5])
+def test_the_advised_seeds_usually_give_a_verdict(work):
+    def verdict(seeds, rng):
+        return compared(targeted({"a": work}, seeds=seeds, spread=0.6, rng=rng))["jump=random"]
+
+    advised = np.median([verdict(10, rng).effect.seeds_needed for rng in range(15)])
+    assert 20 <= advised <= 300
+    assert np.mean([verdict(int(advised), rng).verdict != "undecided" for rng in range(20)]) >= 0.5
 
 
-def test_too_few_seeds_still_give_the_difference_and_the_command():
-    lines = "\n".join(verdict_lines(study_of(frame_of(synthetic(seeds=5, radius={"random": 1.02}, noise=0)))))
-    assert "no clear difference (R0 +2%)" in lines
-    assert "every pair tied" in lines
-    assert "qpas run -m jump=a,b 'seed=range(15)'" in lines
+def test_radii_that_differ_by_polish_alone_tie():
+    runs = synthetic(JUMPS[:2], seeds=5, noise=0, radius={"random": 1 + 1e-9})
+    assert lines_of(runs) == ["jump=random against jump=actionspace: the same, with no difference in 5 seeds"]
+
+
+def test_an_average_does_not_hide_instances_that_disagree():
+    line, *parts = lines_of(targeted({"a": 3, "b": 1 / 3, "c": 1}, instances="abc"))
+    assert "the instances disagree" in line
+    assert [part.split(",")[0].strip() for part in parts[:2]] == ["on a: worse", "on b: better"]
+    (line,) = lines_of(targeted({"a": 6, "b": 1}, instances="ab"))
+    assert re.search(r"worse, .* the instances differ, from .* on b to .* on a", line)
+
+
+def test_fewer_evaluations_in_more_time_are_not_called_better():
+    (line,) = lines_of(targeted({"a": 0.3}, pace=10))
+    assert re.search(r": mixed, .* times the work .* but .* times the time", line)
+
+
+def test_a_solver_that_counts_no_evaluations_is_compared_by_time():
+    runs = targeted({"a": 3})
+    for run in runs:
+        run.metrics["evaluations"] *= run.params["jump"] != "random"
+    assert re.search("worse, .* times the time", *lines_of(runs))
+
+
+def test_stalling_early_is_not_rewarded():
+    (line,) = lines_of(targeted({"a": 1000}, seeds=5))
+    assert re.search(r"worse, at least [\d.]+ times the work$", line)
+
+
+def test_runs_that_miss_the_target_or_break_down_are_censored():
+    runs = targeted({"a": 1}, seeds=4, spread=0)
+    runs[0].metrics |= {"success": 0, "evaluations": 3000, "runtime": 3}
+    runs[1].status, runs[1].metrics = "FAILED", {}
+    costs = with_costs(section_of(runs)).query("jump == 'actionspace'")
+    assert expected_cost(costs, WORK) == pytest.approx((3000 + 3000 + 100 + 100) / 2)
+    assert expected_cost(costs, TIME) == pytest.approx((3 + 3 + 0.1 + 0.1) / 2)
+
+
+def test_one_target_gap_spans_instances_but_not_two_best_known_radii():
+    old, new = targeted({"a": 1, "b": 1}, instances="ab", seeds=3), targeted({"a": 1}, seeds=2)
+    assert len(section_of(old).runs) == 12
+    for run in new:
+        run.params["radius"] = "96"
+    study = study_of(frame_of(old + new))
+    assert len(study.sections[0].runs) == 6 + 4
+    assert "earlier best known radius" in " ".join(study.notes)
+
+
+def test_wasted_work_is_warned_of():
+    runs = synthetic()
+    for run in runs:
+        run.params["solver.max_moves"] = "4"
+        run.metrics["descents_cap"] = 2 if run.params["jump"] == "swap" else 1
+    (warning,) = waste_warnings(section_of(runs))
+    assert "jump=swap spent 89% of its evaluations" in warning
 
 
 def test_it_finds_the_keys_that_varied_and_pairs_within_the_others():
     grid = [{"jump": jump, "solver.starts": starts} for jump in ("random", "actionspace") for starts in ("2", "4")]
     found = compared(synthetic([*grid, {"solver": "fast"}], seeds=2))
-    assert {name: (each.baseline, len(each.pairs)) for name, each in found.items()} == {
+    assert {name: (each.baseline, each.runs) for name, each in found.items()} == {
         "jump=random": ("jump=actionspace", 12),
         "solver.starts=2": ("solver.starts=4", 12),
         "solver=fast": ("solver=qpas", 6),
@@ -128,12 +184,6 @@ def test_old_code_old_discs_and_repeats_are_left_out_with_a_note(tag, note):
         study_of(frame, "s3")
 
 
-def test_expected_running_time_counts_the_runs_that_never_got_there():
-    histories = [np.array([[when, radius]]) for when, radius in ((1, 1), (2, 2), (0.1, 3))]
-    runs = pd.DataFrame({"instance": "a", "R0": [1, 2, 3], "runtime": 5, "history": histories})
-    assert expected_running_time(with_targets(runs)) == (1 + 2 + 5) / 2
-
-
 def failing(runs):
     for run in runs:
         if run.params["jump"] == "swap" or run.params["seed"] == "0":
@@ -144,8 +194,11 @@ def failing(runs):
 @pytest.mark.parametrize(
     ("runs", "texts"),
     [
-        (synthetic(instances="a", seeds=1), ["this one instance", "no test can pass"]),
-        (synthetic(instances="a", noise=0), ["every pair tied"]),
+        (synthetic(instances="a", seeds=1), ["this one instance", "too few seeds"]),
+        (synthetic(instances="a", noise=0), ["no difference in 15 seeds"]),
+        (targeted({"a": 1000, "b": 1}, instances="ab", seeds=1), ["too few seeds"]),
+        (targeted({"a": 9, "b": 0.1}, instances="ab"), ["It depends on the instance: jump=random"]),
+        (failing(targeted({"a": 1})), ["failed before the target"]),
         (synthetic(JUMPS[:1], instances="a"), ["nothing to compare"]),
         (failing(synthetic(instances="a")), ["17 runs failed", "it &lt;broke&gt;"]),
         (synthetic(instances="ab")[:35], ["finished 35 of its 90", "no finished run"]),

@@ -36,6 +36,20 @@ def test_a_key_that_a_solver_does_not_use_is_not_logged_and_makes_no_runs():
     ]
 
 
+@pytest.mark.parametrize(
+    ("line", "best"),
+    [
+        ("instance=set2-n17", 49.3194533565),
+        ("instance=set2-n17 balance=false", 49.18730653),
+        ("instance=set1-n7 balance=false", 31.8411311473),
+        ("instance=linear-20", 58.40056748),
+    ],
+)
+def test_a_target_gap_becomes_a_radius_above_the_best_known(line, best):
+    (job,) = plan(f"{line} target_gap=2 seed=0")
+    assert (job.params["target_gap"], float(job.params["radius"])) == ("2", pytest.approx(1.02 * best))
+
+
 def test_a_file_counts_by_its_content_and_its_doubts_have_keys(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name, text in {"a": "r\n1.25\n2", "b": "r\n1,250\n2", "c": "r\n1.5\n2"}.items():
@@ -93,6 +107,10 @@ def test_the_config_and_python_have_the_same_defaults(solver):
         ("evaluations=2.5", "whole number"),
         ("seed=range(3", "cannot read"),
         ("seed=range(0)", "no value"),
+        ("target_gap=-1", "target_gap must be"),
+        ("target_gap=1 radius=800", "not both"),
+        ("target_gap=1 instance=equal-8", "'equal-8' has none"),
+        ("target_gap=1 clearance=1", "has none with a clearance"),
         ("tracking.experiment=a,b", "one place"),
     ],
 )

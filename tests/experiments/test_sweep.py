@@ -47,7 +47,8 @@ def test_it_shows_progress_and_a_table_and_leaves_little_behind(swept):
     assert "10/10 done" in done.stderr
     best = min(run.metrics["R0"] for run in stored(folder) if run.params["jump"] == "random")
     assert any("jump=random" in line and f"{best:.9g}" in line for line in done.stdout.splitlines())
-    assert "qpas ui" in done.stdout.splitlines()[-1]
+    assert "qpas ui" in done.stdout
+    assert "\njump=random against jump=actionspace: " in done.stdout
     assert {path.name for path in folder.iterdir()} == {"mlflow.db", "mlruns", "outputs"}
 
 
