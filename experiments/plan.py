@@ -21,6 +21,7 @@ from qpas.problem.catalogue import is_built_in
 from qpas.solvers.runner import Solver
 
 GROUPS = ("solver", "jump", "step")
+ALTERNATIVES = ({"seconds", "evaluations"}, {"radius", "target_gap"})
 MOST_JOBS = 1_000_000
 
 
@@ -86,8 +87,11 @@ class Planner:
             if not isinstance(preset, DictConfig) or not preset.get("variants"):
                 raise InputError(f"the preset {quote(setting.value)} lists no variants")
             shared = defaults | self._parse(preset.get("shared", []))
-            for variant in preset.variants:
-                yield shared | self._parse(variant) | typed
+            for protocol, variant in itertools.product(preset.get("protocols", [[]]), preset.variants):
+                grid = shared | self._parse(protocol) | self._parse(variant)
+                # A budget or a target that is typed replaces the preset's, in whichever form that is given.
+                replaced = {key for alike in ALTERNATIVES if typed.keys() & alike for key in alike}
+                yield {key: grid[key] for key in grid if key not in replaced} | typed
 
     def _parse(self, overrides: Iterable[str]) -> Grid:
         grid = {}

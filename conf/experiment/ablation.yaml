@@ -1,8 +1,10 @@
-# One change at a time from the paper's defaults, on seven instances where variants can differ.
+# One change at a time from the paper's defaults, on five instances where variants can differ.
 shared:
-  - instance=set1-n7,set1-n40,set2-n15,set2-n17,set2-n50,set3-n91,set3-n162
-  - seed=range(15)
-  - seconds=1
+  - instance=set1-n40,set2-n12,set2-n15,set2-n17,set3-n162
+  - seed=range(25)
+protocols:
+  - ["target_gap=5,3", evaluations=500000]  # the work to fit a loose and a tight radius
+  - [seconds=0.3]                           # the radius that a fixed time buys
 variants:
   - []
   - ["jump=random,swap"]

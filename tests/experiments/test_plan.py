@@ -61,9 +61,10 @@ def test_a_file_counts_by_its_content_and_its_doubts_have_keys(tmp_path, monkeyp
 
 
 def test_a_preset_is_a_list_of_variants_and_a_key_beside_it_replaces_that_key():
-    assert len(plan("experiment=ablation instance=set1-n7")) == 9 * 15
-    jobs = plan("experiment=ablation instance=set1-n7 seed=0 step=bb")
-    assert len(jobs) == 6
+    assert len(plan("experiment=ablation instance=set1-n7 seed=0,1")) == 9 * 3 * 2
+    jobs = plan("experiment=ablation instance=set1-n7 seed=0 step=bb seconds=2")
+    assert len(jobs) == 6 * 3
+    assert {job.params["seconds"] for job in jobs} == {"2"}
     assert {job.params["step"] for job in jobs} == {"bb"}
 
 
