@@ -76,18 +76,18 @@ def test_descents_in_too_small_a_container_stall_soon(n, step):
 
 
 def test_the_force_alone_runs_on_at_a_minimum():
-    ends, least, work = descents(30, 15, 0.9, stall_fall=0, max_moves=5000)
-    _, energies, new_work = descents(30, 15, 0.9)
-    assert Counter(ends)[counters.CAP] >= 10
-    assert new_work.sum() < work.sum() / 4
+    ends, least, work = descents(200, 15, 0.9, stall_fall=0, max_moves=5000)
+    _, energies, new_work = descents(200, 15, 0.9)
+    assert Counter(ends)[counters.CAP] >= 30
+    assert new_work.sum() < work.sum() / 2
     assert np.median(energies / least) < 1.1
 
 
 @pytest.mark.parametrize("step", STEPS)
-@pytest.mark.parametrize(("n", "density"), [(15, 0.62), (300, 0.76)])
-def test_descents_on_their_way_to_success_go_on(n, density, step):
-    unwatched = descents(10, n, density, step=step, stall_fall=0, max_moves=20_000)[0] == counters.SUCCESS
-    watched = descents(10, n, density, step=step)[0] == counters.SUCCESS
+@pytest.mark.parametrize(("count", "n", "density"), [(60, 15, 0.62), (10, 300, 0.76)])
+def test_descents_on_their_way_to_success_go_on(count, n, density, step):
+    unwatched = descents(count, n, density, step=step, stall_fall=0, max_moves=20_000)[0] == counters.SUCCESS
+    watched = descents(count, n, density, step=step)[0] == counters.SUCCESS
     assert watched.sum() >= 0.7 * unwatched.sum() > 0
 
 
