@@ -35,4 +35,7 @@ def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: 
 def warm_up() -> None:
     instance, budget = Instance.of([1, 2, 3]), Budget(None, evaluations=1)
     with compiling("qpas"):
-        Bisection(instance, Settings(), Shift(budget), np.random.default_rng(0), Report(instance, budget, 0)).fits(4, 1)
+        report = Report(instance, budget, 0)
+        bisection = Bisection(instance, Settings(), Shift(budget), np.random.default_rng(0), report)
+        bisection.fits(4, 1)
+        bisection.still_fits(4.0)

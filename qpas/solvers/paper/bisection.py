@@ -85,13 +85,13 @@ class Bisection:
         """
         step, deadline = self.settings.reopen_depth, min(1.0, self.shift.used + self.settings.trial_share)
         while step > TIGHTEST_STEP and self.shift.used < deadline:
-            if radius * (1 - step) > self.floor and self._still_fits(radius * (1 - step)):
+            if radius * (1 - step) > self.floor and self.still_fits(radius * (1 - step)):
                 radius *= 1 - step
             else:
                 step *= STEP_SHRINK
         return radius
 
-    def _still_fits(self, radius: float) -> bool:
+    def still_fits(self, radius: float) -> bool:
         """A trial of one descent, from the last success."""
         points = self.brood.layouts[0]
         points[:] = self.brood.parent
