@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Rectangle
 
 from qpas.analysis.tables import COORDINATE_TABLES, Results
-from qpas.formats.plot import figure_of
-from qpas.formats.scene import INK
+from qpas.formats.writing.plot import figure_of
+from qpas.formats.writing.scene import INK
 from qpas.kernels.discs import make_discs, make_points
 from qpas.solvers.paper.settings import Settings
 from qpas.solvers.paper.spaces import action_spaces, cut, make_spaces, most_vacant

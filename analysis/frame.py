@@ -11,7 +11,7 @@ import pandas as pd
 from qpas.errors import NoRuns, quote
 from qpas.experiments.runs import StoredRun, read_runs
 from qpas.experiments.store import Store
-from qpas.formats.layouts import read_layout
+from qpas.formats.reading.layouts import read_layout
 from qpas.problem.layout import Layout
 
 TAGS = (

@@ -8,7 +8,7 @@ from qpas.analysis.published import Published
 from qpas.analysis.tables import PAPER_SWEEP, Results, all_tables
 from qpas.console import tell
 from qpas.files import write_output
-from qpas.formats.plot import plain_text, rendered
+from qpas.formats.writing.plot import plain_text, rendered
 
 PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage[margin=2cm]{geometry}

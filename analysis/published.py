@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from qpas.console import tell
 from qpas.errors import InputError, check_choice, quote
-from qpas.formats.numbers import NumberReader
-from qpas.formats.options import ReadOptions
-from qpas.formats.source import ASSUMED, read_bytes
-from qpas.formats.table import table_of
+from qpas.formats.reading.numbers import NumberReader
+from qpas.formats.reading.options import ReadOptions
+from qpas.formats.reading.source import ASSUMED, read_bytes
+from qpas.formats.reading.table import table_of
 from qpas.problem.catalogue import provenances
 
 FIGURES = "r0", "j", "t"

@@ -12,7 +12,7 @@ from qpas.analysis.study import USUAL, Section, Study, defaults
 from qpas.analysis.typeset import NOTHING, Table
 from qpas.errors import NoRuns
 from qpas.experiments.store import Store
-from qpas.formats.layout_csv import layout_rows, to_csv
+from qpas.formats.writing.layout_csv import layout_rows, to_csv
 from qpas.problem.catalogue import RECORD_CAVEAT, built_in, provenances, records
 from qpas.problem.layout import Layout
 

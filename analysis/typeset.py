@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from qpas.errors import printable
-from qpas.formats.layout_csv import NUMBER, csv_text
+from qpas.formats.writing.layout_csv import NUMBER, csv_text
 
 NOTHING = "–"
 LATEX = {

@@ -13,9 +13,9 @@ from omegaconf import DictConfig, OmegaConf
 from qpas.errors import InputError, check_switch, check_whole, quote
 from qpas.experiments.fingerprint import source_digest
 from qpas.experiments.request import first_line
-from qpas.formats.discs import Reading, load_discs
-from qpas.formats.options import Ambiguous, ReadOptions
-from qpas.formats.source import STANDARD_INPUT
+from qpas.formats.reading.discs import Reading, load_discs
+from qpas.formats.reading.options import Ambiguous, ReadOptions
+from qpas.formats.reading.source import STANDARD_INPUT
 from qpas.problem.catalogue import is_built_in, target_radius
 from qpas.problem.instance import Instance
 from qpas.solvers.contract import Budget

@@ -23,8 +23,8 @@ from qpas.experiments.request import first_line
 from qpas.experiments.runs import read_runs
 from qpas.experiments.store import Store, without_password
 from qpas.files import write_atomically
-from qpas.formats.layout_json import to_json
-from qpas.formats.svg import to_svg
+from qpas.formats.writing.layout_json import to_json
+from qpas.formats.writing.svg import to_svg
 from qpas.problem.catalogue import record_for
 from qpas.solvers.runner import Result, run
 

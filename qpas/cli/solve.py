@@ -52,10 +52,10 @@ def solve(
     """Pack one file of discs, without tracking."""
     from qpas.api import solver_on_cores
     from qpas.console import say, tell
-    from qpas.formats.discs import load_discs
-    from qpas.formats.layout_json import to_json
-    from qpas.formats.options import ReadOptions
-    from qpas.formats.writers import check_target, load_writers
+    from qpas.formats.reading.discs import load_discs
+    from qpas.formats.reading.options import ReadOptions
+    from qpas.formats.writing.layout_json import to_json
+    from qpas.formats.writing.writers import check_target, load_writers
     from qpas.solvers.contract import Budget
     from qpas.solvers.runner import Interrupted, run
 
@@ -134,7 +134,7 @@ def _answer(layout: "Layout", radius: float) -> str:
 def _write_all(layout: "Layout", targets: list[Path], unit: str) -> None:
     """One target that fails does not cost the others."""
     from qpas.console import tell
-    from qpas.formats.writers import write_layout
+    from qpas.formats.writing.writers import write_layout
 
     failures = []
     for target in targets:

@@ -22,9 +22,9 @@ def verify(
 ) -> None:
     """Check anyone's layout, in exact arithmetic."""
     from qpas.console import counted, say
-    from qpas.formats.layouts import read_layout
-    from qpas.formats.options import ReadOptions
-    from qpas.formats.source import read_bytes
+    from qpas.formats.reading.layouts import read_layout
+    from qpas.formats.reading.options import ReadOptions
+    from qpas.formats.reading.source import read_bytes
     from qpas.problem.legalise import legalise
     from qpas.problem.verify import faults, needed_radius
 

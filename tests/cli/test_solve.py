@@ -11,7 +11,7 @@ import ezdxf
 import pytest
 from PIL import Image
 
-from qpas.formats.discs import load_discs
+from qpas.formats.reading.discs import load_discs
 
 import naive
 from support import QPAS, SEED, background, command

@@ -14,9 +14,9 @@ from openpyxl import Workbook
 
 import qpas
 from qpas.errors import IllegalLayout, InputError
-from qpas.formats.discs import load_discs, read_discs
-from qpas.formats.layouts import read_layout
-from qpas.formats.options import ReadOptions
+from qpas.formats.reading.discs import load_discs, read_discs
+from qpas.formats.reading.layouts import read_layout
+from qpas.formats.reading.options import ReadOptions
 
 import naive
 

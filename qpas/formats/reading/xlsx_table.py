@@ -8,9 +8,9 @@ from itertools import islice
 from typing import Any
 
 from qpas.errors import InputError, check_choice, quote
-from qpas.formats.options import Ambiguous, ReadOptions
-from qpas.formats.rows import MOST_COLUMNS, IsHeader, Row, Table, split_rows
-from qpas.formats.source import check_size
+from qpas.formats.reading.options import Ambiguous, ReadOptions
+from qpas.formats.reading.rows import MOST_COLUMNS, IsHeader, Row, Table, split_rows
+from qpas.formats.reading.source import check_size
 
 EXCEL_ROWS = 1 << 20
 UNSAVED = "a formula with no saved value"

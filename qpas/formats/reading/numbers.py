@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from qpas.errors import quote
-from qpas.formats.options import Ambiguous, ReadOptions
-from qpas.formats.rows import UNITS, Row, Table, heading
+from qpas.formats.reading.options import Ambiguous, ReadOptions
+from qpas.formats.reading.rows import UNITS, Row, Table, heading
 
 MARKS = {"point": ".", "comma": ","}
 OTHER = {".": ",", ",": "."}

@@ -3,13 +3,13 @@
 import re
 
 from qpas.errors import InputError, quote
-from qpas.formats.json_table import json_table
-from qpas.formats.options import ReadOptions
-from qpas.formats.pac import is_pac, pac_table
-from qpas.formats.rows import IsHeader, Table
-from qpas.formats.source import decode
-from qpas.formats.text_table import text_table
-from qpas.formats.xlsx_table import xlsx_table
+from qpas.formats.reading.json_table import json_table
+from qpas.formats.reading.options import ReadOptions
+from qpas.formats.reading.pac import is_pac, pac_table
+from qpas.formats.reading.rows import IsHeader, Table
+from qpas.formats.reading.source import decode
+from qpas.formats.reading.text_table import text_table
+from qpas.formats.reading.xlsx_table import xlsx_table
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*([-\d\[\]{"]|NaN|Infinity|null|$))')

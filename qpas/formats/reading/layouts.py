@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from qpas.errors import IllegalLayout, InputError, quote
-from qpas.formats.columns import size_names
-from qpas.formats.discs import PartsList
-from qpas.formats.numbers import NumberReader
-from qpas.formats.options import ReadOptions
-from qpas.formats.rows import Table
-from qpas.formats.table import table_of
+from qpas.formats.reading.columns import size_names
+from qpas.formats.reading.discs import PartsList
+from qpas.formats.reading.numbers import NumberReader
+from qpas.formats.reading.options import ReadOptions
+from qpas.formats.reading.rows import Table
+from qpas.formats.reading.table import table_of
 from qpas.problem.layout import Layout
 from qpas.problem.verify import in_range, needed_radius
 

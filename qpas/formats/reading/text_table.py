@@ -8,8 +8,8 @@ from contextlib import suppress
 from itertools import islice
 
 from qpas.errors import InputError, quote
-from qpas.formats.options import Ambiguous, ReadOptions
-from qpas.formats.rows import MOST_COLUMNS, IsHeader, Row, Table, is_numeric, split_rows
+from qpas.formats.reading.options import Ambiguous, ReadOptions
+from qpas.formats.reading.rows import MOST_COLUMNS, IsHeader, Row, Table, is_numeric, split_rows
 
 SEPARATORS = {
     "\t": "tabs",

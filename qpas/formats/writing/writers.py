@@ -37,12 +37,12 @@ def check_target(path: Path, source: str) -> None:
 
 def load_writers(paths: list[Path]) -> None:
     for path in paths:
-        import_module(f"qpas.formats.{MODULES[path.suffix.lower()]}")
+        import_module(f"qpas.formats.writing.{MODULES[path.suffix.lower()]}")
 
 
 def write_layout(layout: Layout, path: Path, unit: str = "") -> None:
     kind = path.suffix.lower()[1:]
-    module = import_module(f"qpas.formats.{MODULES[f'.{kind}']}")
+    module = import_module(f"qpas.formats.writing.{MODULES[f'.{kind}']}")
     if kind in ("png", "pdf"):
         write_output(path, module.to_picture(layout, kind))
     elif kind == "dxf":

@@ -2,7 +2,7 @@
 
 import json
 
-from qpas.formats.json_table import LAYOUT_FORMAT
+from qpas.formats.conventions import LAYOUT_FORMAT
 from qpas.problem.layout import Layout
 
 

@@ -1,30 +1,14 @@
-"""The `.pac` format of the public records at github.com/muellan/packing. It has no masses and no labels."""
+"""Rows from a `.pac` file, the format of the public records at github.com/muellan/packing."""
 
 import re
 from itertools import islice
 
 from qpas.errors import InputError, quote
-from qpas.formats.rows import Row, Table
+from qpas.formats.reading.rows import Row, Table
 from qpas.problem.instance import MAX_DISCS, check_count
-from qpas.problem.layout import Layout
 
 # Real files vary in their first word and their spacing, so only the two sections count.
 SECTIONS = re.compile(r"#[ \t]*(CONTAINER|CONTENT)\b", re.IGNORECASE)
-
-
-def to_pac(layout: Layout) -> str:
-    rows = zip(layout.instance.radii.tolist(), *layout.centers.T.tolist(), strict=True)
-    head = [
-        "#PACKING",
-        "#CONTAINER",
-        "Circle",
-        "1",
-        f"{layout.radius!r} 0 0",
-        "#CONTENT",
-        "Circle",
-        str(len(layout.instance)),
-    ]
-    return "\n".join([*head, *(" ".join(map(repr, row)) for row in rows), ""])
 
 
 def is_pac(text: str) -> bool:

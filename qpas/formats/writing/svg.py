@@ -2,7 +2,7 @@
 
 from html import escape
 
-from qpas.formats.scene import INK, MARK, scene_of
+from qpas.formats.writing.scene import INK, MARK, scene_of
 from qpas.problem.layout import Layout
 
 SCALE = 1000  # SVG units to the container's radius: browsers draw text badly at sizes below 1

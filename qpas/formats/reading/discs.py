@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from qpas.console import counted
 from qpas.errors import InputError, quote
-from qpas.formats.columns import SIZES, find_columns, size_names
-from qpas.formats.layout_csv import unguarded
-from qpas.formats.numbers import NumberReader
-from qpas.formats.options import Ambiguous, ReadOptions
-from qpas.formats.rows import Row, Table, is_numeric
-from qpas.formats.source import STANDARD_INPUT, read_bytes
-from qpas.formats.table import table_of
+from qpas.formats.conventions import FORMULA
+from qpas.formats.reading.columns import SIZES, find_columns, size_names
+from qpas.formats.reading.numbers import NumberReader
+from qpas.formats.reading.options import Ambiguous, ReadOptions
+from qpas.formats.reading.rows import Row, Table, is_numeric
+from qpas.formats.reading.source import STANDARD_INPUT, read_bytes
+from qpas.formats.reading.table import table_of
 from qpas.problem.catalogue import built_in, provenances
 from qpas.problem.instance import MAX_DISCS, Instance, disc_problem
 
@@ -74,7 +74,7 @@ class PartsList:
             mass = self._mass(row, radius)
             if problem := disc_problem(radius, mass):
                 raise self.table.error(row, f"{quote(label)}: {problem}" if label else problem)
-            discs += [(radius, mass, unguarded(label) if self._is_our_csv else label)] * quantity
+            discs += [(radius, mass, _unguarded(label) if self._is_our_csv else label)] * quantity
         if not discs:
             raise InputError(f"{quote(self.table.name)} has no discs")
         radii, masses, labels = zip(*discs, strict=True)
@@ -151,3 +151,8 @@ class PartsList:
         if so_far + quantity > MAX_DISCS:
             raise self.table.error(row, f"there are more than {MAX_DISCS:,} discs, which is the limit")
         return int(quantity)
+
+
+def _unguarded(cell: str) -> str:
+    """A label from our own CSV, without the apostrophe that kept it from being a formula."""
+    return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell

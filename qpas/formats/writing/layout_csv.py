@@ -6,10 +6,9 @@ import re
 from collections.abc import Iterable
 
 from qpas.errors import printable
+from qpas.formats.conventions import FORMULA
 from qpas.problem.layout import Layout
 
-# A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe comes first.
-FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
 NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?")
 
 
@@ -39,7 +38,3 @@ def csv_text(rows: Iterable[Iterable[str]]) -> str:
 def _guarded(cell: str) -> str:
     cell = printable(cell)
     return f"'{cell}" if FORMULA.match(cell) and not NUMBER.fullmatch(cell) else cell
-
-
-def unguarded(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell

@@ -3,8 +3,8 @@
 from itertools import islice
 
 from qpas.errors import InputError, quote
-from qpas.formats.options import Ambiguous, ReadOptions
-from qpas.formats.rows import Table, heading
+from qpas.formats.reading.options import Ambiguous, ReadOptions
+from qpas.formats.reading.rows import Table, heading
 
 SIZES = "radius", "diameter", "area"
 # Where a file has several label columns, the earliest name here wins.

@@ -4,10 +4,9 @@ import json
 from typing import Any
 
 from qpas.errors import InputError, quote
-from qpas.formats.rows import MOST_COLUMNS, IsHeader, Row, Table
+from qpas.formats.conventions import LAYOUT_FORMAT
+from qpas.formats.reading.rows import MOST_COLUMNS, IsHeader, Row, Table
 from qpas.problem.instance import check_count
-
-LAYOUT_FORMAT = 1
 
 
 def json_table(text: str, name: str, is_header: IsHeader) -> Table:

@@ -13,7 +13,7 @@ from matplotlib.patches import Circle, PathPatch
 from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 
-from qpas.formats.scene import INK, MARK, Text, scene_of
+from qpas.formats.writing.scene import INK, MARK, Text, scene_of
 from qpas.problem.layout import Layout
 
 INCHES, EDGE, FOOT = 7.0, 1.04, 0.2  # the picture's width; its half-width and caption, in container radii

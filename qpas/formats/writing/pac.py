@@ -1,0 +1,18 @@
+"""A layout as `.pac`, the format of the public records at github.com/muellan/packing. It has no masses or labels."""
+
+from qpas.problem.layout import Layout
+
+
+def to_pac(layout: Layout) -> str:
+    rows = zip(layout.instance.radii.tolist(), *layout.centers.T.tolist(), strict=True)
+    head = [
+        "#PACKING",
+        "#CONTAINER",
+        "Circle",
+        "1",
+        f"{layout.radius!r} 0 0",
+        "#CONTENT",
+        "Circle",
+        str(len(layout.instance)),
+    ]
+    return "\n".join([*head, *(" ".join(map(repr, row)) for row in rows), ""])
