@@ -39,14 +39,14 @@ def _square(x: float, y: float, half_side: float) -> tuple[float, ...]:
 
 
 def _squares() -> Figure:
-    radius, side, meter = 10.0, Settings().square_side, np.array([0, 1])
+    radius, side, work_counter = 10.0, Settings().square_side, np.array([0, 1])
     figure = Figure(figsize=(5, 5), layout="constrained")
     axes = figure.add_subplot(aspect="equal", xlim=(-10.3, 10.3), ylim=(-10.3, 10.3))
     axes.set_axis_off()
     spaces = make_spaces(len(SAMPLE))
     for discs in SAMPLE[:0], SAMPLE:  # with no disc, the spaces are the container's two rectangles
         placed = make_discs(discs[:, 2], discs[:, 2])
-        count = action_spaces(spaces, placed, make_points(placed, discs[:, :2]), radius, side, meter)
+        count = action_spaces(spaces, placed, make_points(placed, discs[:, :2]), radius, side, work_counter)
         for box in spaces.boxes[: 0 if len(discs) else count]:
             _box(axes, box, fill=False, linestyle="--")
     _box(axes, spaces.boxes[most_vacant(spaces.boxes, count, -1)], facecolor=SHADE)

@@ -4,8 +4,8 @@ import math
 
 from qpas.kernels.discs import Discs
 from qpas.kernels.jit import inlined, kernel
-from qpas.kernels.lanes import LANES, filled, greater, inverse_root, load, multiply_add, store, total
-from qpas.kernels.neighbours import Neighbours, is_stale, list_pairs
+from qpas.kernels.lanes import LANES, filled, inverse_root, load, maximum, multiply_add, store, total
+from qpas.kernels.neighbours import NeighbourList, is_stale, list_pairs
 from qpas.problem.instance import Floats
 
 TINY = 1e-30  # keeps a distance of zero from dividing
@@ -22,7 +22,7 @@ def wall_forces(
         dx, dy = centre_x - load(points, at), centre_y - load(points, width + at)
         distance_squared = multiply_add(dx, dx, multiply_add(dy, dy, TINY))
         inverse = inverse_root(distance_squared)
-        depth = greater(multiply_add(distance_squared, inverse, load(discs.radii, at) - radius), 0)
+        depth = maximum(multiply_add(distance_squared, inverse, load(discs.radii, at) - radius), 0)
         force_x, force_y = depth * inverse * dx, depth * inverse * dy
         store(forces, at, force_x)
         store(forces, width + at, force_y)
@@ -42,16 +42,16 @@ def share_wall_push(discs: Discs, push_x: float, push_y: float, forces: Floats) 
 
 
 @kernel
-def add_pair_forces(discs: Discs, near: Neighbours, points: Floats, forces: Floats) -> float:
+def add_pair_forces(discs: Discs, neighbours: NeighbourList, points: Floats, forces: Floats) -> float:
     """Add each overlap's depth D to `forces`, pointing apart. Returns Σ D²; the forces are −½ its gradient."""
-    if is_stale(near, points, discs.n):
-        list_pairs(discs, near, points)
+    if is_stale(neighbours, points, discs.n):
+        list_pairs(discs, neighbours, points)
     squares = 0.0
     for i in range(discs.n):
         x, y, radius = points[0, i], points[1, i], discs.radii[i]
         force_x = force_y = 0.0
-        for pair in range(near.ends[i], near.ends[i + 1]):
-            j = near.others[pair]
+        for pair in range(neighbours.ends[i], neighbours.ends[i + 1]):
+            j = neighbours.others[pair]
             dx, dy, reach = x - points[0, j], y - points[1, j], radius + discs.radii[j]
             distance_squared = dx * dx + dy * dy
             if distance_squared >= reach * reach:

@@ -53,11 +53,11 @@ def total(value: Lanes) -> float:
     return float(value.sum())
 
 
-def greater(a: Lanes, b: Lanes) -> Lanes:
+def maximum(a: Lanes, b: Lanes) -> Lanes:
     return np.maximum(a, b)
 
 
-def lesser(a: Lanes, b: Lanes) -> Lanes:
+def minimum(a: Lanes, b: Lanes) -> Lanes:
     return np.minimum(a, b)
 
 
@@ -71,7 +71,7 @@ def inverse_root(value: Lanes) -> Lanes:
     return 1 / np.sqrt(value)
 
 
-def below(a: Lanes, b: Lanes) -> int:
+def less_mask(a: Lanes, b: Lanes) -> int:
     """A mask whose bit k says whether a < b in lane k."""
     return sum(1 << int(lane) for lane in np.flatnonzero(a < b))
 
@@ -91,7 +91,7 @@ def gather_records(records: Floats, rows: Ints, at: int) -> tuple[Lanes, Lanes, 
     return x, y, radius
 
 
-# What follows teaches Numba the functions above.
+# What follows registers the functions above with Numba.
 
 
 class LanesType(types.Type):
@@ -110,24 +110,24 @@ class _Emitter:
     """One call being compiled: its LLVM builder, and its arguments in the forms that the rules below need."""
 
     def __init__(self, context: Any, builder: Any, signature: Any, values: Any) -> None:
-        self.context, self.builder, self.kinds, self.values = context, builder, signature.args, values
-        self.dtype: Any = next((kind.dtype for kind in self.kinds if hasattr(kind, "dtype")), None)
+        self.context, self.builder, self.types, self.values = context, builder, signature.args, values
+        self.dtype: Any = next((each.dtype for each in self.types if hasattr(each, "dtype")), None)
 
     def lanes(self, k: int) -> Any:
         """Argument k as a vector; a scalar goes into every lane."""
-        if isinstance(self.kinds[k], LanesType):
+        if isinstance(self.types[k], LanesType):
             return self.values[k]
-        scalar = self.context.cast(self.builder, self.values[k], self.kinds[k], self.dtype)
+        scalar = self.context.cast(self.builder, self.values[k], self.types[k], self.dtype)
         single = self.builder.insert_element(ir.VectorType(scalar.type, 1)(ir.Undefined), scalar, ir.IntType(32)(0))
         return self.shuffle(single, single, [0] * LANES)
 
     def index(self, k: int) -> Any:
-        return self.context.cast(self.builder, self.values[k], self.kinds[k], types.intp)
+        return self.context.cast(self.builder, self.values[k], self.types[k], types.intp)
 
     def address(self, k: int, offset: Any, width: int) -> Any:
         """A pointer to `width` elements of the array in argument k."""
-        data = self.context.make_array(self.kinds[k])(self.context, self.builder, self.values[k]).data
-        element = self.context.get_data_type(self.kinds[k].dtype)
+        data = self.context.make_array(self.types[k])(self.context, self.builder, self.values[k]).data
+        element = self.context.get_data_type(self.types[k].dtype)
         return self.builder.bitcast(self.builder.gep(data, [offset]), ir.VectorType(element, width).as_pointer())
 
     def shuffle(self, a: Any, b: Any, picks: Any) -> Any:
@@ -138,16 +138,19 @@ class _Emitter:
         return self.shuffle(a, b, range(2 * a.type.count))
 
     def intrinsic(self, name: str, *values: Any, fastmath: tuple[str, ...] = ()) -> Any:
-        kind = ir.FunctionType(values[0].type, [value.type for value in values])
-        function = cgutils.get_or_insert_function(self.builder.module, kind, f"llvm.{name}.v16f{self.dtype.bitwidth}")
+        signature = ir.FunctionType(values[0].type, [value.type for value in values])
+        full_name = f"llvm.{name}.v16f{self.dtype.bitwidth}"
+        function = cgutils.get_or_insert_function(self.builder.module, signature, full_name)
         return self.builder.call(function, values, fastmath=fastmath)
 
 
-def _same(*kinds: Any) -> Any:
-    return next((kind for kind in kinds if isinstance(kind, LanesType)), None)
+def _lanes_type(*arguments: Any) -> Any:
+    return next((each for each in arguments if isinstance(each, LanesType)), None)
 
 
-def _teach(function: Any, result: Callable[..., Any], emit: Callable[[_Emitter], Any], *forms: tuple[Any, ...]) -> None:
+def _register(
+    function: Any, result: Callable[..., Any], emit: Callable[[_Emitter], Any], *forms: tuple[Any, ...]
+) -> None:
     """`result` gives the return type for the argument types, and `emit` the code, for each form of call."""
     type_callable(function)(lambda _: result)
 
@@ -172,7 +175,7 @@ def _inverse_root(e: _Emitter) -> Any:
     return e.builder.fdiv(root.type([1.0] * LANES), root, flags=("fast",))
 
 
-def _below(e: _Emitter) -> Any:
+def _less_mask(e: _Emitter) -> Any:
     mask = e.builder.bitcast(e.builder.fcmp_ordered("<", e.lanes(0), e.lanes(1)), ir.IntType(LANES))
     return e.builder.zext(mask, ir.IntType(64))
 
@@ -213,39 +216,39 @@ def _choice(comparison: str) -> Callable[[_Emitter], Any]:
     return lambda e: e.builder.select(e.builder.fcmp_ordered(comparison, e.lanes(0), e.lanes(1)), *map(e.lanes, (0, 1)))
 
 
-def _teach_all() -> None:
+def _register_all() -> None:
     array, index, anything = types.Array, types.Integer, types.Any
     mixed = (LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType)
     for name in "add", "sub", "mul":
         for operation in getattr(operator, name), getattr(operator, f"i{name}"):
-            _teach(operation, lambda a, b: _same(a, b), _arithmetic(f"f{name}"), *mixed)
-    _teach(greater, lambda a, b: _same(a, b), _choice(">"), *mixed)
-    _teach(lesser, lambda a, b: _same(a, b), _choice("<"), *mixed)
-    _teach(below, lambda a, b: types.int64, _below, *mixed)
-    _teach(total, lambda a: types.float64, _total, (LanesType,))
-    _teach(inverse_root, lambda a: a, _inverse_root, (LanesType,))
-    _teach(filled, lambda a, value: LanesType(a.dtype), lambda e: e.lanes(1), (array, types.Number))
-    _teach(lowest_bit, lambda a: a, lambda e: e.builder.cttz(e.values[0], ir.IntType(1)(0)), (index,))
-    _teach(
+            _register(operation, lambda a, b: _lanes_type(a, b), _arithmetic(f"f{name}"), *mixed)
+    _register(maximum, lambda a, b: _lanes_type(a, b), _choice(">"), *mixed)
+    _register(minimum, lambda a, b: _lanes_type(a, b), _choice("<"), *mixed)
+    _register(less_mask, lambda a, b: types.int64, _less_mask, *mixed)
+    _register(total, lambda a: types.float64, _total, (LanesType,))
+    _register(inverse_root, lambda a: a, _inverse_root, (LanesType,))
+    _register(filled, lambda a, value: LanesType(a.dtype), lambda e: e.lanes(1), (array, types.Number))
+    _register(lowest_bit, lambda a: a, lambda e: e.builder.cttz(e.values[0], ir.IntType(1)(0)), (index,))
+    _register(
         multiply_add,
-        lambda a, b, c: _same(a, b, c),
+        lambda a, b, c: _lanes_type(a, b, c),
         lambda e: e.intrinsic("fmuladd", *map(e.lanes, range(3))),
         (anything,) * 3,
     )
-    _teach(
+    _register(
         load,
         lambda a, at: LanesType(a.dtype),
         lambda e: e.builder.load(e.address(0, e.index(1), LANES), align=4),
         (array, index),
     )
-    _teach(
+    _register(
         store,
         lambda a, at, value: types.none,
         lambda e: e.builder.store(e.lanes(2), e.address(0, e.index(1), LANES), align=4),
         (array, index, anything),
     )
-    _teach(store_records, lambda a, at, x, y, r: types.none, _store_records, (array, index, *[LanesType] * 3))
-    _teach(
+    _register(store_records, lambda a, at, x, y, r: types.none, _store_records, (array, index, *[LanesType] * 3))
+    _register(
         gather_records,
         lambda a, rows, at: types.UniTuple(LanesType(a.dtype), 3),
         _gather_records,
@@ -253,4 +256,4 @@ def _teach_all() -> None:
     )
 
 
-_teach_all()
+_register_all()

@@ -1,12 +1,12 @@
 """L-BFGS in separate steps, because Numba cannot cache a function that is handed the energy to minimise.
 
-    forget(memory)
+    reset(memory)
     while not converged:
         propose(memory, points, forces, energy)
         energy = evaluate(points, forces)
         while backtrack(memory, points, energy):
             energy = evaluate(points, forces)
-        learn(memory, points, forces)
+        update(memory, points, forces)
 
 Forces are −½ the energy's gradient, as in `energy.py`.
 """
@@ -21,8 +21,8 @@ from qpas.kernels.lanes import LANES, aligned, load, store
 from qpas.problem.instance import Floats
 
 FIRST_STEP = 0.4  # times the force: about what a disc with a few contacts needs
-SUFFICIENT_FALL = 1e-4  # Armijo's constant
-RETREAT = 0.3
+SUFFICIENT_DECREASE = 1e-4  # Armijo's constant
+BACKTRACK_FACTOR = 0.3
 SHORTEST_STEP = 1e-6
 STORED, SCALE, ENERGY, SLOPE, STEP = range(5)
 
@@ -47,7 +47,7 @@ def make_memory(points: Floats, length: int) -> Memory:
 
 
 @inlined
-def forget(memory: Memory) -> None:
+def reset(memory: Memory) -> None:
     memory.state[STORED], memory.state[SCALE], memory.state[STEP] = 0, FIRST_STEP, 1
 
 
@@ -58,7 +58,7 @@ def is_stuck(memory: Memory) -> bool:
 
 
 @inlined
-def learn(memory: Memory, points: Floats, forces: Floats) -> None:
+def update(memory: Memory, points: Floats, forces: Floats) -> None:
     """Remember the step that led to `points`, if it tells anything about the curvature."""
     slot = int(memory.state[STORED]) % len(memory.curvatures)  # always spare, so a useless step overwrites nothing
     add_scaled(points, -1.0, memory.start, memory.moves[slot])
@@ -97,11 +97,11 @@ def propose(memory: Memory, points: Floats, forces: Floats, energy: float) -> No
 def backtrack(memory: Memory, points: Floats, energy: float) -> bool:
     """Shorten the step if the energy did not fall enough. Returns whether the points moved."""
     step = memory.state[STEP]
-    if step == 0 or energy <= memory.state[ENERGY] + SUFFICIENT_FALL * step * memory.state[SLOPE]:
+    if step == 0 or energy <= memory.state[ENERGY] + SUFFICIENT_DECREASE * step * memory.state[SLOPE]:
         return False
     if step > SHORTEST_STEP:
-        memory.state[STEP] = step * RETREAT
-        add_scaled(memory.start, step * RETREAT, memory.direction, points)
+        memory.state[STEP] = step * BACKTRACK_FACTOR
+        add_scaled(memory.start, step * BACKTRACK_FACTOR, memory.direction, points)
     else:
         memory.state[STEP] = 0
         copy(memory.start, points)

@@ -5,71 +5,71 @@ from collections.abc import Callable
 
 import numpy as np
 
-from qpas.kernels.meter import DONE, LIMIT
+from qpas.kernels.work_counter import DONE, LIMIT
 from qpas.problem.instance import Ints
 from qpas.solvers.contract import Budget
 
-GLANCE = 0.02  # seconds between looks at the budget
+POLL_SECONDS = 0.02  # between looks at the budget
 
 
-class Shift:
-    """One thread's share of a budget. Its kernels get `meter`, and its Python asks `used` and `over`."""
+class ThreadBudget:
+    """One thread's part of the `whole` budget. Kernels get `work_counter`, and Python asks `used` and `exhausted`."""
 
-    def __init__(self, budget: Budget, index: int = 0, threads: int = 1) -> None:
-        self.budget, self.index = budget, index
-        self._quota = None if budget.evaluations is None else (budget.evaluations + index) // threads
-        # A whole cache line, so that two threads' meters never share one.
-        self.meter: Ints = np.zeros(16, np.int64)[:2]
-        self.meter[LIMIT] = 2**62 if self._quota is None else self._quota
+    def __init__(self, whole: Budget, index: int = 0, threads: int = 1) -> None:
+        self.whole, self.index = whole, index
+        self._quota = None if whole.evaluations is None else (whole.evaluations + index) // threads
+        # A whole cache line, so that two threads' counters never share one.
+        self.work_counter: Ints = np.zeros(16, np.int64)[:2]
+        self.work_counter[LIMIT] = 2**62 if self._quota is None else self._quota
 
     @property
     def done(self) -> int:
-        return int(self.meter[DONE])
+        return int(self.work_counter[DONE])
 
     @property
     def used(self) -> float:
-        if self.meter[DONE] >= self.meter[LIMIT] or self.budget.exhausted:
+        if self.work_counter[DONE] >= self.work_counter[LIMIT] or self.whole.exhausted:
             return 1.0
-        return self.done / self._quota if self._quota else self.budget.used
+        return self.done / self._quota if self._quota else self.whole.used
+
+    @property
+    def exhausted(self) -> bool:
+        return self.used >= 1
 
     def work_in(self, share: float) -> int:
         """About how much work fits in this share of the budget, at the pace so far."""
-        whole = self._quota if self._quota is not None else self.done / max(self.budget.used, 1e-12)
-        return int(whole * share)
-
-    @property
-    def over(self) -> bool:
-        return self.used >= 1
+        total = self._quota if self._quota is not None else self.done / max(self.whole.used, 1e-12)
+        return int(total * share)
 
 
-def run_shifts(search: Callable[[Shift], None], budget: Budget, threads: int = 1) -> None:
+def run_in_threads(search: Callable[[ThreadBudget], None], budget: Budget, threads: int = 1) -> None:
     """Run `search` once in each thread, until all return. Their kernels are cut short when the budget ends."""
-    shifts = [Shift(budget, index, threads) for index in range(threads)]
+    parts = [ThreadBudget(budget, index, threads) for index in range(threads)]
     errors: list[BaseException] = []
-    finished = [threading.Event() for _ in shifts]
+    finished = [threading.Event() for _ in parts]
 
-    def work(shift: Shift) -> None:
+    def work(part: ThreadBudget) -> None:
         try:
-            search(shift)
+            search(part)
         except BaseException as error:
             errors.append(error)
             budget.stop()
         finally:
-            finished[shift.index].set()
+            finished[part.index].set()
 
     started = []
     try:
-        for shift in shifts:
-            threading.Thread(target=work, args=(shift,), daemon=True).start()
-            started.append(finished[shift.index])
+        for part in parts:
+            threading.Thread(target=work, args=(part,), daemon=True).start()
+            started.append(finished[part.index])
         for event in started:
             while not budget.exhausted and not event.is_set():
-                event.wait(min(GLANCE, budget.seconds - budget.elapsed) if budget.seconds else GLANCE)
+                event.wait(min(POLL_SECONDS, budget.seconds - budget.elapsed) if budget.seconds else POLL_SECONDS)
     finally:
-        for shift in shifts:
-            shift.meter[LIMIT] = 0
+        for part in parts:
+            part.work_counter[LIMIT] = 0
         for event in started:
             event.wait()
-        budget.spend(sum(shift.done for shift in shifts))
+        budget.spend(sum(part.done for part in parts))
     if errors:
         raise errors[0]

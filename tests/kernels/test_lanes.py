@@ -11,9 +11,9 @@ def use_every_operation(values, records, rows, out):
     a, b = lanes.load(values, 0), lanes.load(values, 17)
     lanes.store_records(records, 16, a, b, a - b)
     x, y, radius = lanes.gather_records(records, rows, 1)
-    mixed = lanes.multiply_add(x, y, 2) * lanes.inverse_root(a) + lanes.greater(radius, 0) - lanes.lesser(a, b)
+    mixed = lanes.multiply_add(x, y, 2) * lanes.inverse_root(a) + lanes.maximum(radius, 0) - lanes.minimum(a, b)
     lanes.store(out, 3, mixed + 3 * lanes.filled(values, 0.5))
-    return lanes.total(mixed), lanes.below(a, b), lanes.lowest_bit(lanes.below(b, a))
+    return lanes.total(mixed), lanes.less_mask(a, b), lanes.lowest_bit(lanes.less_mask(b, a))
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])

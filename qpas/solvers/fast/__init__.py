@@ -1,4 +1,8 @@
-"""The fast solver: annealing with swaps, tabu walks, and a polish under falling pressure. See docs/fast-solver.md."""
+"""The fast solver: annealing with swaps, tabu walks, and a polish under falling pressure. See docs/fast-solver.md.
+
+Read `search` first. It asks `restarts` where to go next and `allocation` how long a step may take, and `operators`
+does the steps: an anneal (`annealing`, `langevin`), a walk (`tabu_walk`, `relax`), a polish (`polish`, `compression`).
+"""
 
 import math
 from collections import Counter
@@ -13,29 +17,39 @@ from qpas.problem.instance import Instance
 from qpas.problem.legalise import legalise
 from qpas.solvers.contract import Budget, Report
 from qpas.solvers.fast import starts
-from qpas.solvers.fast.pool import Pool
-from qpas.solvers.fast.search import SMALL, Search
+from qpas.solvers.fast.elite import EliteSet
+from qpas.solvers.fast.migration import Migration
+from qpas.solvers.fast.operators import Operators
+from qpas.solvers.fast.parameters import SMALL, parameters_for
+from qpas.solvers.fast.restarts import RestartPolicy
+from qpas.solvers.fast.scaling import scale
+from qpas.solvers.fast.search import search
 from qpas.solvers.fast.settings import Settings
-from qpas.solvers.threads import Shift, run_shifts
+from qpas.solvers.threads import ThreadBudget, run_in_threads
 
 
 def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: Report, **options: Any) -> None:
-    settings, pool = Settings(**options), Pool()
+    settings = Settings(**options)
     if settings.lattice and len(instance) > SMALL and starts.nearly_equal(instance.radii):
         report(legalise(instance, starts.hexagonal(len(instance), rng) * instance.radii.max()))
     else:
         report(ring_layout(instance))
+    scaled = scale(instance)
+    parameters, settings = parameters_for(scaled.radii), settings.for_size(scaled.n)
+    elite, migration = EliteSet(), Migration() if settings.jobs > 1 else None
     generators = rng.spawn(settings.jobs)
-    searches: list[Search] = []
+    counters: list[Counter[str]] = []
 
-    def search(shift: Shift) -> None:
-        searches.append(own := Search(instance, settings, pool, shift, generators[shift.index], report))
-        own.run()
+    def search_in_thread(part: ThreadBudget) -> None:
+        own_rng = generators[part.index]
+        operators = Operators(scaled, settings, parameters, elite, part, own_rng, report)
+        search(operators, RestartPolicy(settings, parameters, operators.allocator, own_rng), part, migration)
+        counters.append(operators.counters())
 
-    run_shifts(search, budget, settings.jobs)
-    totals: Counter[str] = Counter()
-    for each in searches:
-        totals.update(each.counters())
+    run_in_threads(search_in_thread, budget, settings.jobs)
+    totals = Counter(specks=scaled.specks)
+    for each in counters:
+        totals.update(each)
     report.counters.update(totals)
 
 
@@ -43,9 +57,10 @@ def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: 
 def warm_up() -> None:
     instance, budget = Instance.of([1e-3, 1, 2, 3, 4, 5]), Budget(None, evaluations=1_000_000)
     with compiling("fast"):
-        report = Report(instance, budget, enough=-math.inf)
-        search = Search(instance, Settings(), Pool(), Shift(budget), np.random.default_rng(0), report)
-        search.start(annealed=False)
-        search.anneal(length=0.01)
-        search.walk()
-        search.polish(share=1.0)
+        scaled, rng, report = scale(instance), np.random.default_rng(0), Report(instance, budget, enough=-math.inf)
+        parameters = parameters_for(scaled.radii)
+        operators = Operators(scaled, Settings(), parameters, EliteSet(), ThreadBudget(budget), rng, report)
+        operators.restart(annealed=False)
+        operators.anneal(length=0.01)
+        operators.walk()
+        operators.polish(share=1.0)

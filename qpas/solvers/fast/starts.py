@@ -16,7 +16,7 @@ def nearly_equal(radii: Floats) -> bool:
     return bool(radii.max() < 1.15 * radii.min())
 
 
-def scattered(radii: Floats, radius: float, rng: np.random.Generator) -> Floats:
+def random_layout(radii: Floats, radius: float, rng: np.random.Generator) -> Floats:
     distances = np.maximum(radius - radii, 0) * np.sqrt(rng.uniform(0.001, 1, len(radii)))
     angles = rng.uniform(0, 2 * math.pi, len(radii))
     return (distances * [np.cos(angles), np.sin(angles)]).T

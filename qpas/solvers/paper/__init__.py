@@ -12,7 +12,7 @@ from qpas.problem.verify import extents
 from qpas.solvers.contract import Budget, Report
 from qpas.solvers.paper.bisection import Bisection
 from qpas.solvers.paper.settings import Settings
-from qpas.solvers.threads import Shift, run_shifts
+from qpas.solvers.threads import ThreadBudget, run_in_threads
 
 
 def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: Report, **options: Any) -> None:
@@ -20,15 +20,15 @@ def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: 
     first = ring_layout(instance)
     report(first)
 
-    def search(shift: Shift) -> None:
-        bisection = Bisection(instance, settings, shift, rng, report)
+    def search(part: ThreadBudget) -> None:
+        bisection = Bisection(instance, settings, part, rng, report)
         if budget.radius is None:
             bisection.minimise(float(extents(instance, first).max()))
         else:
             bisection.decide(budget.radius)
         report.counters.update(bisection.counters())
 
-    run_shifts(search, budget)
+    run_in_threads(search, budget)
 
 
 @cache
@@ -36,6 +36,6 @@ def warm_up() -> None:
     instance, budget = Instance.of([1, 2, 3]), Budget(None, evaluations=1)
     with compiling("qpas"):
         report = Report(instance, budget, 0)
-        bisection = Bisection(instance, Settings(), Shift(budget), np.random.default_rng(0), report)
+        bisection = Bisection(instance, Settings(), ThreadBudget(budget), np.random.default_rng(0), report)
         bisection.fits(4, 1)
         bisection.still_fits(4.0)

@@ -12,12 +12,12 @@ from qpas.problem.legalise import legalise
 from qpas.problem.verify import extents
 from qpas.solvers.contract import Report
 from qpas.solvers.paper import counters
-from qpas.solvers.paper.descent import descend, make_table
-from qpas.solvers.paper.jumps import make_brood
+from qpas.solvers.paper.descent import descend, make_workspace
+from qpas.solvers.paper.jumps import make_population
 from qpas.solvers.paper.own_jump import call_jump
-from qpas.solvers.paper.search import make_trial, scatter, search
+from qpas.solvers.paper.search import make_trial, random_starts, search
 from qpas.solvers.paper.settings import Settings
-from qpas.solvers.threads import Shift
+from qpas.solvers.threads import ThreadBudget
 
 DISC_MOVES_PER_CALL = 100_000  # about 2 ms in the kernel between looks at the budget
 # A success leaves overlaps near 1e-10, and removing them widens the layout. Aim this far inside a given radius.
@@ -28,15 +28,15 @@ STEP_SHRINK = 0.25  # a failed descent costs about as much as a success, so the 
 
 class Bisection:
     def __init__(
-        self, instance: Instance, settings: Settings, shift: Shift, rng: np.random.Generator, report: Report
+        self, instance: Instance, settings: Settings, budget: ThreadBudget, rng: np.random.Generator, report: Report
     ) -> None:
-        self.instance, self.settings, self.shift, self.rng, self.report = instance, settings, shift, rng, report
-        self.rules = settings.for_kernels()
+        self.instance, self.settings, self.budget, self.rng, self.report = instance, settings, budget, rng, report
+        self.kernel_settings = settings.for_kernels()
         self.unit = instance.rms_radius / settings.rms_radius if settings.rms_radius else 1.0
         discs = make_discs(instance.radii / self.unit, instance.weights)
         self.counts = np.zeros(len(counters.NAMES), np.int64)
-        self.table = make_table(discs, instance.rms_radius / self.unit, shift.meter, self.counts)
-        self.brood = make_brood(discs, rng)
+        self.workspace = make_workspace(discs, instance.rms_radius / self.unit, budget.work_counter, self.counts)
+        self.population = make_population(discs, rng)
         self.trials = Counter({"trials": 0, "trials_succeeded": 0})
         self.floor, self.best = simple_bound(instance), math.inf
 
@@ -45,7 +45,7 @@ class Bisection:
         settings, floor = self.settings, self.floor
         low = floor
         high = self.best = ceiling
-        while not self.shift.over:
+        while not self.budget.exhausted:
             middle = (low + high) / 2
             if self.fits(middle, settings.trial_share):
                 high = self.tighten(middle) if settings.tighten else middle
@@ -57,24 +57,24 @@ class Bisection:
     def decide(self, radius: float) -> None:
         """The yes/no form: spend the whole budget on one radius."""
         headroom = HEADROOM
-        while not self.shift.over and self.fits(radius * (1 - headroom), 1.0):
+        while not self.budget.exhausted and self.fits(radius * (1 - headroom), 1.0):
             headroom *= 2  # still here, so the legal layout came out too wide
 
     def fits(self, radius: float, share: float) -> bool:
         """Search at one radius for a share of the budget, and report the layout if one is found."""
-        n, shift = len(self.instance), self.shift
+        n, budget = len(self.instance), self.budget
         trial = make_trial(n, radius / self.unit)
-        scatter(self.brood, self.table.discs.radii[:n], trial.radius, int(self.settings.starts))
+        random_starts(self.population, self.workspace.discs.radii[:n], trial.radius, int(self.settings.starts))
         self.trials["trials"] += 1
-        deadline = min(1.0, shift.used + share)
+        deadline = min(1.0, budget.used + share)
         work = DISC_MOVES_PER_CALL // n
-        if shift.budget.evaluations:
-            work = min(work, math.ceil(share * shift.budget.evaluations / 4))
-        while not search(self.table, self.rules, self.brood, trial, shift.done + work):
-            if shift.used >= deadline:
+        if budget.whole.evaluations:
+            work = min(work, math.ceil(share * budget.whole.evaluations / 4))
+        while not search(self.workspace, self.kernel_settings, self.population, trial, budget.done + work):
+            if budget.used >= deadline:
                 return False
             if callable(self.settings.jump):
-                call_jump(self.settings.jump, self.instance, self.unit, trial, self.brood, self.rng)
+                call_jump(self.settings.jump, self.instance, self.unit, trial, self.population, self.rng)
         self._report_success()
         return True
 
@@ -83,8 +83,8 @@ class Bisection:
 
         A success has room to spare, and a search from random starts would have to find it again to use that room.
         """
-        step, deadline = self.settings.reopen_depth, min(1.0, self.shift.used + self.settings.trial_share)
-        while step > TIGHTEST_STEP and self.shift.used < deadline:
+        step, deadline = self.settings.reopen_depth, min(1.0, self.budget.used + self.settings.trial_share)
+        while step > TIGHTEST_STEP and self.budget.used < deadline:
             if radius * (1 - step) > self.floor and self.still_fits(radius * (1 - step)):
                 radius *= 1 - step
             else:
@@ -93,19 +93,19 @@ class Bisection:
 
     def still_fits(self, radius: float) -> bool:
         """A trial of one descent, from the last success."""
-        points = self.brood.layouts[0]
-        points[:] = self.brood.parent
-        end = descend(self.table, self.rules, points, radius / self.unit, math.inf)[0]
+        points = self.population.layouts[0]
+        points[:] = self.population.parent
+        end = descend(self.workspace, self.kernel_settings, points, radius / self.unit, math.inf)[0]
         self.trials["trials"] += 1
         self.counts[[counters.DESCENTS, end]] += 1
         if end == counters.SUCCESS:
-            self.brood.parent[:] = points
+            self.population.parent[:] = points
             self._report_success()
         return end == counters.SUCCESS
 
     def _report_success(self) -> None:
         self.trials["trials_succeeded"] += 1
-        found = self.brood.parent[:, : len(self.instance)].T * self.unit
+        found = self.population.parent[:, : len(self.instance)].T * self.unit
         centers = legalise(self.instance, found)
         if self.report(centers):
             self.best = float(extents(self.instance, centers).max())

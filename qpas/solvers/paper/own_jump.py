@@ -8,7 +8,7 @@ import numpy as np
 from qpas.problem.instance import Floats, Instance
 from qpas.problem.verify import in_range
 from qpas.solvers.paper.counters import OWN
-from qpas.solvers.paper.jumps import Brood
+from qpas.solvers.paper.jumps import Population
 from qpas.solvers.paper.search import PARENT, Trial
 from qpas.solvers.paper.settings import MOST_LAYOUTS
 from qpas.solvers.paper.tabu import NOBODY
@@ -27,12 +27,17 @@ class Round(NamedTuple):
 
 
 def call_jump(
-    jump: Callable[..., Any], instance: Instance, unit: float, trial: Trial, brood: Brood, rng: np.random.Generator
+    jump: Callable[..., Any],
+    instance: Instance,
+    unit: float,
+    trial: Trial,
+    population: Population,
+    rng: np.random.Generator,
 ) -> None:
-    """Fill the brood with what the function returns: one (n, 2) layout, or a list of them."""
+    """Fill the population with what the function returns: one (n, 2) layout, or a list of them."""
     n = len(instance)
     picked = tuple(disc for disc in trial.picked.tolist() if disc != NOBODY)
-    centers, energy = brood.parent[:, :n].T * unit, float(trial.energies[PARENT])
+    centers, energy = population.parent[:, :n].T * unit, float(trial.energies[PARENT])
     ended = Round(
         centers, instance.radii.copy(), instance.masses.copy(), trial.radius * unit, trial.pain.copy(), picked, energy
     )
@@ -43,5 +48,5 @@ def call_jump(
         layouts = np.empty(0)
     if layouts.shape[1:] != (n, 2) or not 1 <= len(layouts) <= MOST_LAYOUTS or not in_range(layouts):
         raise ValueError(f"a jump must return 1 to {MOST_LAYOUTS} layouts of finite centres, each of shape {(n, 2)}")
-    brood.layouts[: len(layouts), :, :n] = layouts.transpose(0, 2, 1) / unit
-    brood.origins[:], brood.size[0] = OWN, len(layouts)
+    population.layouts[: len(layouts), :, :n] = layouts.transpose(0, 2, 1) / unit
+    population.origins[:], population.size[0] = OWN, len(layouts)

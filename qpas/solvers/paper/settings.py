@@ -76,7 +76,7 @@ class Settings:
             elif field.type is float:
                 check_number(name, value, zero=zero, most=1 if name in FRACTIONS else 1e30)
 
-    def for_kernels(self) -> "Rules":
+    def for_kernels(self) -> "KernelSettings":
         coded = {
             "jump": OWN_JUMP if callable(self.jump) else JUMPS.index(self.jump),
             "step": STEPS.index(self.step),
@@ -84,10 +84,10 @@ class Settings:
             "stall_fall": self.stall_fall if self.stall_tolerance else 0,  # 0 asks for the paper's literal rule
         }
         values = vars(self) | coded
-        return Rules(*(kind(values[name]) for name, kind in Rules.__annotations__.items()))
+        return KernelSettings(*(kind(values[name]) for name, kind in KernelSettings.__annotations__.items()))
 
 
-class Rules(NamedTuple):
+class KernelSettings(NamedTuple):
     """The settings that kernels read, as plain numbers of fixed types so that they compile once."""
 
     jump: int

@@ -7,7 +7,7 @@ import numpy as np
 
 from qpas.kernels.discs import Discs
 from qpas.kernels.jit import inlined, int64, kernel
-from qpas.kernels.meter import spent
+from qpas.kernels.work_counter import out_of_budget
 from qpas.problem.instance import Floats, Ints
 
 LEFT, RIGHT, BOTTOM, TOP = range(4)
@@ -75,13 +75,15 @@ def cut(spaces: Spaces, count: int, x: float, y: float, half_side: float) -> int
 
 
 @kernel
-def action_spaces(spaces: Spaces, discs: Discs, points: Floats, radius: float, square_side: float, meter: Ints) -> int:
+def action_spaces(
+    spaces: Spaces, discs: Discs, points: Floats, radius: float, square_side: float, work_counter: Ints
+) -> int:
     """Fill `spaces.boxes` for a layout, and return their count."""
     short = radius / math.sqrt(2)
     count = _put(spaces.boxes, int64(0), -short, short, -radius, radius)
     count = _put(spaces.boxes, count, -radius, radius, -short, short)
     for i in range(discs.n):
-        if spent(meter):
+        if out_of_budget(work_counter):
             break
         count = cut(spaces, count, points[0, i], points[1, i], square_side * discs.radii[i] / 2)
     return count

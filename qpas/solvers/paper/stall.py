@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from qpas.kernels.jit import inlined
-from qpas.solvers.paper.settings import Rules
+from qpas.solvers.paper.settings import KernelSettings
 
 # The wait for a new low grows by this for each move that the last one took. More discs converge more slowly, so a
 # fixed wait would be too long for ten discs or too short for a thousand.
@@ -34,16 +34,16 @@ def start_progress() -> Progress:
 
 
 @inlined
-def record(rules: Rules, progress: Progress, energy: float) -> Progress:
+def record(settings: KernelSettings, progress: Progress, energy: float) -> Progress:
     """The progress after a move that left this energy."""
     least, moves = min(progress.least, energy), progress.moves_since_low + 1
-    if progress.low == math.inf or energy < progress.low * (1 - rules.stall_fall):
+    if progress.low == math.inf or energy < progress.low * (1 - settings.stall_fall):
         return Progress(energy, least, energy, progress.moves_to_low + moves, 0)
     return Progress(energy, least, progress.low, progress.moves_to_low, moves)
 
 
 @inlined
-def has_stalled(rules: Rules, progress: Progress) -> bool:
-    overdue = progress.moves_since_low - rules.stall_moves - PATIENCE_PER_MOVE * progress.moves_to_low
+def has_stalled(settings: KernelSettings, progress: Progress) -> bool:
+    overdue = progress.moves_since_low - settings.stall_moves - PATIENCE_PER_MOVE * progress.moves_to_low
     near_least = progress.energy <= progress.least * NEAR_LEAST
-    return rules.stall_fall > 0 and overdue >= (0 if near_least else rules.stall_moves)
+    return settings.stall_fall > 0 and overdue >= (0 if near_least else settings.stall_moves)

@@ -7,7 +7,7 @@ import numpy as np
 
 from qpas.kernels.discs import Discs
 from qpas.kernels.jit import kernel
-from qpas.kernels.neighbours import Neighbours, list_pairs
+from qpas.kernels.neighbours import NeighbourList, list_pairs
 from qpas.problem.instance import Floats, Ints
 
 NOBODY = -1
@@ -24,15 +24,15 @@ def make_tabu(n: int) -> Tabu:
 
 
 @kernel
-def measure_pain(discs: Discs, near: Neighbours, points: Floats, radius: float, pain: Floats) -> None:
+def measure_pain(discs: Discs, neighbours: NeighbourList, points: Floats, radius: float, pain: Floats) -> None:
     """How hard each disc is squeezed for its size: Σ D² / r². Small discs rank higher, so they jump more."""
-    list_pairs(discs, near, points)
+    list_pairs(discs, neighbours, points)
     for i in range(discs.n):
         depth = max(0.0, math.sqrt(points[0, i] ** 2 + points[1, i] ** 2) + discs.radii[i] - radius)
         pain[i] = depth * depth
     for i in range(discs.n):
-        for pair in range(near.ends[i], near.ends[i + 1]):
-            j = near.others[pair]
+        for pair in range(neighbours.ends[i], neighbours.ends[i + 1]):
+            j = neighbours.others[pair]
             dx, dy = points[0, i] - points[0, j], points[1, i] - points[1, j]
             depth = max(0.0, discs.radii[i] + discs.radii[j] - math.sqrt(dx * dx + dy * dy))
             pain[i] += depth * depth

@@ -8,8 +8,8 @@ import qpas
 from qpas.problem.catalogue import built_in
 from qpas.problem.instance import Instance
 from qpas.solvers.contract import Budget
-from qpas.solvers.fast import finish
-from qpas.solvers.fast.race import LEGS, Entrant, Race
+from qpas.solvers.fast import polish
+from qpas.solvers.fast.migration import EPOCHS, Island, Migration
 from qpas.solvers.runner import Solver, run
 
 import naive
@@ -58,13 +58,13 @@ def test_two_jobs_share_the_budget_and_give_a_legal_layout():
     assert result.layout.density > 0.86
 
 
-def test_in_a_race_the_looser_layout_gives_way_whichever_thread_reports_first():
+def test_in_a_migration_the_looser_layout_gives_way_whichever_thread_reports_first():
     for order in (0, 1), (1, 0):
-        race, layouts = Race(), [np.zeros(2), np.ones(2)]
-        entrants = Entrant(race), Entrant(race)
-        for progress in 0, 1.1 / LEGS, 1.2 / LEGS:
+        migration, layouts = Migration(), [np.zeros(2), np.ones(2)]
+        islands = Island(migration), Island(migration)
+        for progress in 0, 1.1 / EPOCHS, 1.2 / EPOCHS:
             for thread in order:
-                entrants[thread].keep_up(progress, (10.0, 9.0)[thread], layouts[thread])
+                islands[thread].migrate(progress, (10.0, 9.0)[thread], layouts[thread])
             assert progress or not layouts[0].any()
         assert np.all(layouts)
 
@@ -76,7 +76,7 @@ def test_thousands_of_discs_pack_densely(radii, density):
 
 @pytest.mark.parametrize(("evaluations", "gain"), [(2000, 0.015), (3000, 0.045)])
 def test_a_short_budget_still_gains_from_its_anneal(evaluations, gain):
-    """The usual gains are 0.03 and 0.06. The second halves if no work is kept back to measure the annealed layout."""
+    """The usual gains are 0.03 and 0.06. The second halves if no work is kept back to estimate the annealed layout."""
 
     def density(anneal):
         return np.median([solved("linear-500", evaluations, SEED + k, anneal=anneal).layout.density for k in range(5)])
@@ -92,16 +92,16 @@ def test_specks_do_not_inflate_the_container(specks):
 
 
 def test_specks_that_land_badly_are_dropped_again(monkeypatch):
-    discs, squeeze, spoilt = np.arange(1.0, 11), finish.squeeze, set()
+    discs, compress, spoilt = np.arange(1.0, 11), polish.compress, set()
 
-    def swell_each_layout_once(press, points, load, flat, steps):
-        radius = squeeze(press, points, load, flat, steps)
-        if press.discs.n > len(discs) and load not in spoilt:  # the load tells one layout from another
+    def swell_each_layout_once(compression, points, load, tolerance, steps):
+        radius = compress(compression, points, load, tolerance, steps)
+        if compression.discs.n > len(discs) and load not in spoilt:  # the load tells one layout from another
             spoilt.add(load)
             points *= 1.01
         return radius
 
-    monkeypatch.setattr(finish, "squeeze", swell_each_layout_once)
+    monkeypatch.setattr(polish, "compress", swell_each_layout_once)
     alone, together = (solved(Instance.of(radii), 400_000) for radii in (discs, np.append(discs, np.full(30, 1e-9))))
     assert spoilt
     assert together.layout.radius == pytest.approx(alone.layout.radius, rel=1e-5)

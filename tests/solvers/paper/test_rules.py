@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from qpas.kernels.discs import make_discs, make_points
 from qpas.solvers.paper import counters
-from qpas.solvers.paper.descent import adapt, barzilai_borwein, descend, make_table
-from qpas.solvers.paper.jumps import jump, make_brood
+from qpas.solvers.paper.descent import adapt, barzilai_borwein, descend, make_workspace
+from qpas.solvers.paper.jumps import jump, make_population
 from qpas.solvers.paper.settings import Settings
 from qpas.solvers.paper.spaces import action_spaces, make_spaces, most_vacant
 from qpas.solvers.paper.tabu import NOBODY, make_tabu, measure_pain, note_pick, pick_discs
@@ -18,22 +18,22 @@ from qpas.solvers.paper.tabu import NOBODY, make_tabu, measure_pain, note_pick, 
 import naive
 from support import SEED, heaps
 
-RULES = Settings().for_kernels()
+SETTINGS = Settings().for_kernels()
 
 
 def set_up(centers, radii):
     radii = np.array(radii, float)
     discs = make_discs(radii, radii**2 / (radii**2).sum())
-    table = make_table(discs, 1.0, np.array([0, 2**62]), np.zeros(len(counters.NAMES), np.int64))
-    return table, make_points(discs, np.array(centers, float))
+    workspace = make_workspace(discs, 1.0, np.array([0, 2**62]), np.zeros(len(counters.NAMES), np.int64))
+    return workspace, make_points(discs, np.array(centers, float))
 
 
 @given(st.lists(st.tuples(st.integers(-9, 9), st.integers(-9, 9), st.integers(1, 4)), min_size=1, max_size=5))
 def test_action_spaces_are_the_maximal_empty_rectangles(discs):
     """Whole numbers make squares touch, coincide and line up."""
-    table, points = set_up([disc[:2] for disc in discs], [disc[2] for disc in discs])
+    workspace, points = set_up([disc[:2] for disc in discs], [disc[2] for disc in discs])
     spaces = make_spaces(len(discs))
-    count = action_spaces(spaces, table.discs, points, 10.0, 2.0, table.meter)
+    count = action_spaces(spaces, workspace.discs, points, 10.0, 2.0, workspace.work_counter)
     squares = [(x - r, x + r, y - r, y + r) for x, y, r in discs]
     assert sorted(map(tuple, spaces.boxes[:count].tolist())) == naive.maximal_rectangles(squares, 10.0)
 
@@ -49,9 +49,9 @@ def test_vacancy_orders_by_short_side_long_side_x_y_and_width():
 @given(heaps(most=150))
 def test_pain_is_squared_depth_over_squared_radius(heap):
     centers, radii, radius = heap
-    table, points = set_up(centers, radii)
+    workspace, points = set_up(centers, radii)
     pain = np.zeros(len(radii))
-    measure_pain(table.discs, table.near, points, radius, pain)
+    measure_pain(workspace.discs, workspace.neighbours, points, radius, pain)
     pairs, wall = naive.depths(centers, radii, radius)
     assert pain == pytest.approx(((pairs**2).sum(axis=1) + wall**2) / radii**2)
 
@@ -73,22 +73,22 @@ def test_when_all_are_barred_the_least_tenure_is_released():
 
 
 def test_the_adaptive_step_shrinks_on_a_rise_and_resets_after_fifty_falls():
-    assert adapt(RULES, 1.2, 1.0, 7, True, False) == pytest.approx((1.02, 1, 0))
-    assert adapt(RULES, 0.5, 1.0, 7, False, True) == pytest.approx((0.5, 0.95, 8))
-    assert adapt(RULES, 0.5, 0.5, 48, False, False) == (0.5, 0.5, 49)
-    assert adapt(RULES, 0.5, 0.5, 49, False, False) == (1.2, 1, 0)
+    assert adapt(SETTINGS, 1.2, 1.0, 7, True, False) == pytest.approx((1.02, 1, 0))
+    assert adapt(SETTINGS, 0.5, 1.0, 7, False, True) == pytest.approx((0.5, 0.95, 8))
+    assert adapt(SETTINGS, 0.5, 0.5, 48, False, False) == (0.5, 0.5, 49)
+    assert adapt(SETTINGS, 0.5, 0.5, 49, False, False) == (1.2, 1, 0)
 
 
 def test_barzilai_borwein_finds_the_inverse_curvature():
     force = np.ones((2, 16))
-    assert barzilai_borwein(RULES, 0.1, force, force * (1 - 0.1 * 4)) == pytest.approx(1 / 4)
-    assert barzilai_borwein(RULES, 0.1, force, 2 * force) == RULES.fixed_step
+    assert barzilai_borwein(SETTINGS, 0.1, force, force * (1 - 0.1 * 4)) == pytest.approx(1 / 4)
+    assert barzilai_borwein(SETTINGS, 0.1, force, 2 * force) == SETTINGS.fixed_step
 
 
 @pytest.mark.parametrize(("step", "length"), [("adaptive", 1.2), ("fixed", 0.25)])
 def test_one_elastic_move_is_the_step_times_the_force(step, length):
-    table, points = set_up([[-0.5, 0], [0.5, 0]], [1, 1])
-    descend(table, Settings(step=step, max_moves=1).for_kernels(), points, 9.0, math.inf)
+    workspace, points = set_up([[-0.5, 0], [0.5, 0]], [1, 1])
+    descend(workspace, Settings(step=step, max_moves=1).for_kernels(), points, 9.0, math.inf)
     assert points[0, 1] == pytest.approx(0.5 + length * 1.2 * 1.0)
 
 
@@ -107,19 +107,19 @@ def test_one_elastic_move_is_the_step_times_the_force(step, length):
     ],
 )
 def test_how_a_descent_ends(x, radius, best, settings, end, pulls):
-    table, points = set_up([[x[0], 0], [x[1], 0]], [20, 20])
-    assert descend(table, Settings(**settings).for_kernels(), points, float(radius), best)[0] == end
-    assert table.counters[counters.PULLS] == pulls
+    workspace, points = set_up([[x[0], 0], [x[1], 0]], [20, 20])
+    assert descend(workspace, Settings(**settings).for_kernels(), points, float(radius), best)[0] == end
+    assert workspace.counters[counters.PULLS] == pulls
 
 
 @pytest.mark.parametrize("rule", ["actionspace", "random", "swap"])
 @pytest.mark.parametrize("second", [NOBODY, 1])
 def test_every_jump_moves_the_picked_discs(rule, second):
-    table, points = set_up([[0, 1], [2, 1], [-3, -2], [5, 5]], [1, 1, 2, 2])
-    brood = make_brood(table.discs, np.random.default_rng(SEED))
-    brood.parent[:] = points
-    jump(brood, table.discs, Settings(jump=rule).for_kernels(), 10.0, 0, second, table.meter)
-    layouts = brood.layouts[: brood.size[0]]
+    workspace, points = set_up([[0, 1], [2, 1], [-3, -2], [5, 5]], [1, 1, 2, 2])
+    population = make_population(workspace.discs, np.random.default_rng(SEED))
+    population.parent[:] = points
+    jump(population, workspace.discs, Settings(jump=rule).for_kernels(), 10.0, 0, second, workspace.work_counter)
+    layouts = population.layouts[: population.size[0]]
     moved = [set(np.flatnonzero((layout != points).any(axis=0))) for layout in layouts]
     assert [discs - ({2, 3} if rule == "swap" else set()) for discs in moved] == (
         [{0}] * 3 if second == NOBODY else [{0}, {0}, {0, 1}, {0}]

@@ -9,35 +9,35 @@ import pytest
 import qpas
 from qpas.kernels.discs import make_discs, make_points
 from qpas.solvers.paper import counters
-from qpas.solvers.paper.descent import descend, make_table
+from qpas.solvers.paper.descent import descend, make_workspace
 from qpas.solvers.paper.settings import STEPS, Settings
 from qpas.solvers.paper.stall import has_stalled, record, start_progress
 
 from support import SEED
 
 
-def stalls_at(energies, **settings):
+def stalls_at(energies, **options):
     """The move at which a descent with these energies stalls, or None."""
-    rules, progress = Settings(**settings).for_kernels(), start_progress()
+    settings, progress = Settings(**options).for_kernels(), start_progress()
     for move, energy in enumerate(energies, 1):
-        progress = record(rules, progress, float(energy))
-        if has_stalled(rules, progress):
+        progress = record(settings, progress, float(energy))
+        if has_stalled(settings, progress):
             return move
     return None
 
 
-def descents(count, n, density, **settings):
+def descents(count, n, density, **options):
     """How each descent from a random layout ends, its Ue and its evaluations. The layouts are the same each call."""
     rng = np.random.default_rng(SEED)
     radii = np.linspace(1, 2, n)
     radii *= 20 / np.sqrt(np.mean(radii**2))
     discs, radius = make_discs(radii, radii**2 / (radii**2).sum()), 20 * math.sqrt(n / density)
-    rules = Settings(**settings).for_kernels()
+    settings = Settings(**options).for_kernels()
     rows = []
     for _ in range(count):
-        table = make_table(discs, 20.0, np.array([0, 2**62]), np.zeros(len(counters.NAMES), np.int64))
+        workspace = make_workspace(discs, 20.0, np.array([0, 2**62]), np.zeros(len(counters.NAMES), np.int64))
         points = make_points(discs, rng.uniform(-0.7, 0.7, (n, 2)) * radius)
-        rows.append((*descend(table, rules, points, radius, math.inf)[:2], table.meter[0]))
+        rows.append((*descend(workspace, settings, points, radius, math.inf)[:2], workspace.work_counter[0]))
     return np.array(rows).T
 
 

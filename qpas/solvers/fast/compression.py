@@ -10,8 +10,8 @@ from qpas.kernels import lbfgs
 from qpas.kernels.discs import Discs, add_scaled, centroid, dot, make_discs, make_points
 from qpas.kernels.energy import add_pair_forces, share_wall_push, wall_forces
 from qpas.kernels.jit import kernel
-from qpas.kernels.meter import DONE, spent
-from qpas.kernels.neighbours import Neighbours, make_neighbours
+from qpas.kernels.neighbours import NeighbourList, make_neighbours
+from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats, Ints
 
 SKIN = 0.25  # of the root-mean-square radius; discs hardly move here, so a thin one lasts
@@ -20,56 +20,62 @@ MOST_SWELLING = 0.03
 WORK = 2  # an evaluation in double precision costs about this many in single
 
 
-class Press(NamedTuple):
+class Compression(NamedTuple):
+    """The discs, and the scratch space that compressing them needs."""
+
     discs: Discs
-    near: Neighbours
+    neighbours: NeighbourList
     forces: Floats
     memory: lbfgs.Memory
-    meter: Ints
+    work_counter: Ints
 
 
-def make_press(radii: Floats, weights: Floats, meter: Ints) -> Press:
+def make_compression(radii: Floats, weights: Floats, work_counter: Ints) -> Compression:
     discs = make_discs(radii, weights)
     forces, skin = make_points(discs), SKIN * math.sqrt(radii @ radii / len(radii))
-    return Press(discs, make_neighbours(discs, skin), forces, lbfgs.make_memory(forces, MEMORY), meter)
+    return Compression(discs, make_neighbours(discs, skin), forces, lbfgs.make_memory(forces, MEMORY), work_counter)
 
 
 @kernel
-def overlaps(press: Press, points: Floats, load: float) -> float:
+def overlaps(compression: Compression, points: Floats, load: float) -> float:
     """Σ D². The force on the radius is the wall's Σ D less `load`."""
-    discs, n = press.discs, press.discs.n
-    press.meter[DONE] += WORK
+    discs, n = compression.discs, compression.discs.n
+    compression.work_counter[DONE] += WORK
     centre_x, centre_y = centroid(discs, points)
-    squares, depths, push_x, push_y = wall_forces(discs, points, centre_x, centre_y, points[0, n], press.forces)
-    share_wall_push(discs, push_x, push_y, press.forces)
-    press.forces[0, n] = depths - load
-    return squares + add_pair_forces(discs, press.near, points, press.forces)
+    squares, depths, push_x, push_y = wall_forces(discs, points, centre_x, centre_y, points[0, n], compression.forces)
+    share_wall_push(discs, push_x, push_y, compression.forces)
+    compression.forces[0, n] = depths - load
+    return squares + add_pair_forces(discs, compression.neighbours, points, compression.forces)
 
 
 @kernel
-def squeeze(press: Press, points: Floats, load: float, flat: float, steps: int) -> float:
-    """Minimise Σ D² + 2 · load · radius until |F| < flat · load.
+def compress(compression: Compression, points: Floats, load: float, tolerance: float, steps: int) -> float:
+    """Minimise Σ D² + 2 · load · radius until |F| < tolerance · load.
 
     Returns the radius at which the overlaps would vanish if the contacts stayed as they are: seldom too high.
     """
-    memory, n = press.memory, press.discs.n
-    squares = overlaps(press, points, load)
-    carried = press.forces[0, n] + load
+    memory, n = compression.memory, compression.discs.n
+    squares = overlaps(compression, points, load)
+    carried = compression.forces[0, n] + load
     if carried > load:
         # Most of the way is a uniform swelling, which L-BFGS would need about √n steps to find.
         swelling = min(squares / carried * (1 - load / carried) / points[0, n], MOST_SWELLING)
         add_scaled(points, swelling, points, points)
     start = points[0, n]  # the work is counted from here, or it would swamp the overlaps in rounding
-    enthalpy = squares = overlaps(press, points, load)
-    lbfgs.forget(memory)
+    enthalpy = squares = overlaps(compression, points, load)
+    lbfgs.reset(memory)
     for _ in range(steps):
-        if math.sqrt(dot(press.forces, press.forces)) < flat * load or lbfgs.is_stuck(memory) or spent(press.meter):
+        if (
+            math.sqrt(dot(compression.forces, compression.forces)) < tolerance * load
+            or lbfgs.is_stuck(memory)
+            or out_of_budget(compression.work_counter)
+        ):
             break
-        lbfgs.propose(memory, points, press.forces, enthalpy)
+        lbfgs.propose(memory, points, compression.forces, enthalpy)
         while True:
-            squares = overlaps(press, points, load)
+            squares = overlaps(compression, points, load)
             enthalpy = squares + 2 * load * (points[0, n] - start)
             if not lbfgs.backtrack(memory, points, enthalpy):
                 break
-        lbfgs.learn(memory, points, press.forces)
+        lbfgs.update(memory, points, compression.forces)
     return points[0, n] + squares / load

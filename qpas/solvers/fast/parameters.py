@@ -8,6 +8,8 @@ import numpy as np
 from qpas.problem.instance import Floats
 from qpas.solvers.fast.starts import nearly_equal
 
+SMALL = 20  # discs; up to here a walk finds its own way, and annealing is time lost
+LARGE = 700  # from here a random start cannot crystallise in time, and anneals get longer
 WIDE_GAP = 0.15  # between one radius and the next
 
 
@@ -15,27 +17,27 @@ class Stage(NamedTuple):
     """A point in an anneal. From one to the next, each value changes geometrically."""
 
     progress: float
-    warmth: float  # temperature over pressure, which decides whether the discs are liquid
+    reduced_temperature: float  # temperature over pressure, which decides whether the discs are liquid
     pressure: float
     tether: float  # times the instance's own
 
 
-class Recipe(NamedTuple):
+class Parameters(NamedTuple):
     stages: tuple[Stage, ...]
     anneal_steps: float  # times n², but
     anneal_share: float  # at most this share of the budget
-    fresh_share: float  # of the early episodes, which start afresh
+    restart_share: float  # of the early walks, which start from a new layout
     walk_share: float  # of the budget, at most, for one walk
-    squeeze: float  # the most by which a walk's container is too small, for a few discs
+    shrink: float  # the most by which a walk's container is too small, for a few discs
     swap_share: float  # of a walk's moves, where there are unlike discs to swap
     shake_share: float  # of its other moves
-    rival_share: float  # of the discs: the walk moves the most squeezed one among so many
+    tournament_share: float  # of the discs: the walk moves the most pained one among so many
 
-    def stage_at(self, progress: float, first_warmth: float = 1.0) -> Stage:
-        """`first_warmth` scales the warmth that the anneal starts with."""
+    def stage_at(self, progress: float, heating: float = 1.0) -> Stage:
+        """`heating` scales the temperature that the anneal starts with."""
         first, *later = self.stages
-        stages = first._replace(warmth=first.warmth * first_warmth), *later
-        start, end = next(leg for leg in pairwise(stages) if progress <= leg[1].progress)
+        stages = first._replace(reduced_temperature=first.reduced_temperature * heating), *later
+        start, end = next(span for span in pairwise(stages) if progress <= span[1].progress)
         way = (progress - start.progress) / (end.progress - start.progress)
         return Stage(progress, *(a * (b / a) ** way for a, b in zip(start[1:], end[1:], strict=True)))
 
@@ -43,33 +45,33 @@ class Recipe(NamedTuple):
 # Discs under high pressure are soft and slip past each other, so they are frozen like that. The last stage lets the
 # pressure go, while swaps fit the radii to the places as they are once the discs are hard.
 # Unequal discs make a glass, which rewards slow cooling; equal ones crystallise, and reward many short tries.
-GLASS = Recipe(
+GLASS = Parameters(
     (Stage(0, 0.021, 0.3, 0.2), Stage(0.83, 0.003, 0.16, 1), Stage(1, 3e-4, 0.003, 15)),
     anneal_steps=70,
     anneal_share=0.8,
-    fresh_share=0.3,
+    restart_share=0.3,
     walk_share=0.025,
-    squeeze=0.03,
+    shrink=0.03,
     swap_share=0.75,
     shake_share=0.05,
-    rival_share=0,
+    tournament_share=0,
 )
 # A few very different sizes can seldom swap while they cool, and gain more from the walk.
-MIXTURE = GLASS._replace(anneal_share=0.1, swap_share=0.4, rival_share=0.05)
-CRYSTAL = Recipe(
+MIXTURE = GLASS._replace(anneal_share=0.1, swap_share=0.4, tournament_share=0.05)
+CRYSTAL = Parameters(
     (Stage(0, 0.04, 0.28, 0.2), Stage(0.87, 0.005, 0.14, 1), Stage(1, 3e-4, 0.01, 15)),
     anneal_steps=2,
     anneal_share=0.03,
-    fresh_share=0.55,
+    restart_share=0.55,
     walk_share=0.02,
-    squeeze=0.1,
+    shrink=0.1,
     swap_share=0.75,
     shake_share=0.3,
-    rival_share=0.5,
+    tournament_share=0.5,
 )
 
 
-def recipe_for(radii: Floats) -> Recipe:
+def parameters_for(radii: Floats) -> Parameters:
     if nearly_equal(radii):
         return CRYSTAL
     return MIXTURE if np.median(np.diff(np.unique(radii))) > WIDE_GAP else GLASS

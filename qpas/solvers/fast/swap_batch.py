@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from qpas.kernels.jit import kernel
-from qpas.kernels.lanes import LANES, aligned, filled, greater, inverse_root, load, multiply_add, store
-from qpas.kernels.meter import DONE
+from qpas.kernels.lanes import LANES, aligned, filled, inverse_root, load, maximum, multiply_add, store
+from qpas.kernels.work_counter import DONE
 from qpas.problem.instance import Floats, Ints
-from qpas.solvers.fast.crowd import TINY, Crowd
+from qpas.solvers.fast.soft_discs import TINY, SoftDiscs
 
 RATE, MOMENTUM = 0.3, 0.7
 X, Y, RADIUS, WEIGHT, SPEED_X, SPEED_Y = range(6)
@@ -19,19 +19,21 @@ FIELDS = 6
 WORK_PER_STEP = 2  # a step of all lanes costs about as much as this many evaluations of one layout
 
 
-class Screen(NamedTuple):
+class SwapBatch(NamedTuple):
     lanes: Floats  # (disc, field, lane)
     swaps: Ints  # the two discs that each lane exchanges
     energies: Floats
 
 
-def make_screen(n: int) -> Screen:
-    return Screen(aligned((n, FIELDS, LANES), np.float32), np.zeros((LANES, 2), np.int64), aligned(LANES, np.float32))
+def make_swap_batch(n: int) -> SwapBatch:
+    return SwapBatch(
+        aligned((n, FIELDS, LANES), np.float32), np.zeros((LANES, 2), np.int64), aligned(LANES, np.float32)
+    )
 
 
 @kernel
-def _deal(crowd: Crowd, screen: Screen, points: Floats) -> None:
-    discs, lanes = crowd.discs, screen.lanes
+def _fill_lanes(soft_discs: SoftDiscs, batch: SwapBatch, points: Floats) -> None:
+    discs, lanes = soft_discs.discs, batch.lanes
     for i in range(discs.n):
         disc = lanes[i]
         store(disc, X * LANES, filled(lanes, points[0, i]))
@@ -41,17 +43,17 @@ def _deal(crowd: Crowd, screen: Screen, points: Floats) -> None:
         store(disc, SPEED_X * LANES, filled(lanes, 0))
         store(disc, SPEED_Y * LANES, filled(lanes, 0))
     for lane in range(LANES):
-        a, b = screen.swaps[lane, 0], screen.swaps[lane, 1]
+        a, b = batch.swaps[lane, 0], batch.swaps[lane, 1]
         lanes[a, RADIUS, lane], lanes[b, RADIUS, lane] = discs.radii[b], discs.radii[a]
         lanes[a, WEIGHT, lane], lanes[b, WEIGHT, lane] = discs.weights[b], discs.weights[a]
 
 
 @kernel
-def try_swaps(crowd: Crowd, screen: Screen, points: Floats, radius: float, steps: int) -> None:
-    """Leave in `screen.energies` each swap's Σ D² after a short relaxation. The crowd's list must fit `points`."""
-    near, lanes, n = crowd.near, screen.lanes, crowd.discs.n
-    _deal(crowd, screen, points)
-    crowd.meter[DONE] += WORK_PER_STEP * steps
+def try_swaps(soft_discs: SoftDiscs, batch: SwapBatch, points: Floats, radius: float, steps: int) -> None:
+    """Leave in `batch.energies` each swap's Σ D² after a short relaxation. The neighbour list must fit `points`."""
+    neighbours, lanes, n = soft_discs.neighbours, batch.lanes, soft_discs.discs.n
+    _fill_lanes(soft_discs, batch, points)
+    soft_discs.work_counter[DONE] += WORK_PER_STEP * steps
     zero = filled(lanes, 0)
     squares = push_x = push_y = zero
     for _ in range(steps):
@@ -80,15 +82,15 @@ def try_swaps(crowd: Crowd, screen: Screen, points: Floats, radius: float, steps
             dx, dy = centre_x - x, centre_y - y
             distance_squared = multiply_add(dx, dx, multiply_add(dy, dy, TINY))
             inverse = inverse_root(distance_squared)
-            depth = greater(multiply_add(distance_squared, inverse, size - radius), 0)
+            depth = maximum(multiply_add(distance_squared, inverse, size - radius), 0)
             own_squares, force_x, force_y = depth * depth, depth * inverse * dx, depth * inverse * dy
             push_x, push_y = push_x + force_x, push_y + force_y
-            for pair in range(near.ends[i], near.ends[i + 1]):
-                other = lanes[near.others[pair]]
+            for pair in range(neighbours.ends[i], neighbours.ends[i + 1]):
+                other = lanes[neighbours.others[pair]]
                 dx, dy = x - load(other, X * LANES), y - load(other, Y * LANES)
                 distance_squared = multiply_add(dx, dx, multiply_add(dy, dy, TINY))
                 inverse = inverse_root(distance_squared)
-                depth = greater(size + load(other, RADIUS * LANES) - distance_squared * inverse, 0)
+                depth = maximum(size + load(other, RADIUS * LANES) - distance_squared * inverse, 0)
                 own_squares = multiply_add(depth, depth, own_squares)
                 dx, dy = depth * inverse * dx, depth * inverse * dy
                 force_x, force_y = force_x + dx, force_y + dy
@@ -97,14 +99,14 @@ def try_swaps(crowd: Crowd, screen: Screen, points: Floats, radius: float, steps
             store(disc, SPEED_X * LANES, load(disc, SPEED_X * LANES) + force_x)
             store(disc, SPEED_Y * LANES, load(disc, SPEED_Y * LANES) + force_y)
             squares += own_squares
-    store(screen.energies, 0, squares)
+    store(batch.energies, 0, squares)
 
 
 @kernel
-def adopt(screen: Screen, lane: int, points: Floats) -> None:
+def extract_layout(batch: SwapBatch, lane: int, points: Floats) -> None:
     """Copy one lane's layout out, with its two discs changing places instead of radii."""
-    for i in range(len(screen.lanes)):
-        points[0, i], points[1, i] = screen.lanes[i, X, lane], screen.lanes[i, Y, lane]
-    a, b = screen.swaps[lane, 0], screen.swaps[lane, 1]
+    for i in range(len(batch.lanes)):
+        points[0, i], points[1, i] = batch.lanes[i, X, lane], batch.lanes[i, Y, lane]
+    a, b = batch.swaps[lane, 0], batch.swaps[lane, 1]
     for axis in range(2):
         points[axis, a], points[axis, b] = points[axis, b], points[axis, a]

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from qpas.problem.instance import Floats
-from qpas.solvers.fast.race import Race
 
 SIZE = 4
 ALIKE = 1e-5  # layouts whose radii differ by less than this share are taken for the same
@@ -21,11 +20,10 @@ class Candidate:
     claimed: bool = False  # being polished, or polished for good
 
 
-class Pool:
+class EliteSet:
     def __init__(self) -> None:
         self._members: list[Candidate] = []
         self._lock = threading.Lock()
-        self.race = Race()  # for the threads' first full anneals, which run at the same time
 
     @property
     def best(self) -> Candidate | None:
@@ -33,22 +31,22 @@ class Pool:
         return members[0] if members else None
 
     @property
-    def bar(self) -> float:
+    def entry_radius(self) -> float:
         """The radius that a layout must beat to get in."""
         members = self._members
         return members[-1].radius if len(members) == SIZE else math.inf
 
-    def offer(self, candidate: Candidate) -> bool:
+    def add(self, candidate: Candidate) -> bool:
         """Returns whether it is the new best."""
         with self._lock:
-            twins = [member for member in self._members if abs(member.radius / candidate.radius - 1) < ALIKE]
-            if any(twin.radius < candidate.radius * (1 + ALIKE / 100) for twin in twins):
+            duplicates = [member for member in self._members if abs(member.radius / candidate.radius - 1) < ALIKE]
+            if any(duplicate.radius < candidate.radius * (1 + ALIKE / 100) for duplicate in duplicates):
                 return False
-            others = [member for member in self._members if all(member is not twin for twin in twins)]
+            others = [member for member in self._members if all(member is not duplicate for duplicate in duplicates)]
             self._members = sorted([*others, candidate], key=lambda member: member.radius)[:SIZE]
             return self._members[0] is candidate
 
-    def draw(self, rng: np.random.Generator) -> Candidate:
+    def select(self, rng: np.random.Generator) -> Candidate:
         """A member, more often a better one."""
         members = self._members
         return members[int(len(members) * rng.random() ** 2)]

@@ -1,0 +1,68 @@
+"""How one thread's budget is shared between annealing, walking and polishing.
+
+A *share* is a fraction of that budget, and *work* is a count of evaluations.
+"""
+
+from qpas.solvers.fast.parameters import LARGE, Parameters
+from qpas.solvers.fast.polish import LEAST_ESTIMATE_WORK, full_polish_work
+from qpas.solvers.threads import ThreadBudget
+
+MOST_ANNEAL_SHARE = 0.87
+EARLY_POLISH_SHARE = 0.05  # of the work so far may go on polishing layouts that will probably be beaten
+MOST_ESTIMATE_SHARE = 0.4
+LEAST_RESERVE, MOST_RESERVE = 0.01, 0.1  # the share that is kept for the last polish
+
+
+class BudgetAllocator:
+    def __init__(self, budget: ThreadBudget, parameters: Parameters, n: int, jobs: int) -> None:
+        self._budget, self._parameters, self._n, self._jobs = budget, parameters, n, jobs
+        self._last_anneal_share = 0.0
+        self._polish_work = 0
+
+    def record_anneal(self, share: float) -> None:
+        self._last_anneal_share = share
+
+    def record_polish(self, work: int) -> None:
+        self._polish_work += work
+
+    @property
+    def search_share(self) -> float:
+        """What is left for searching; negative once the last polish is due."""
+        reserve = min(max(self._share_for(full_polish_work(self._n)), LEAST_RESERVE), MOST_RESERVE)
+        return 1 - self._budget.used - reserve
+
+    @property
+    def can_afford_anneal(self) -> bool:
+        """Whether one as long as the last still fits. A shorter one would not compete."""
+        return self._last_anneal_share < self.search_share
+
+    def anneal_share(self, length: float = 1.0) -> float:
+        """For an anneal of this multiple of the usual length; zero or less if it is too late for one."""
+        share = self._parameters.anneal_share * max(1, 3 * self._n / LARGE)
+        # With several threads each anneal stays about as long as one thread alone would make it.
+        share = min(share * self._jobs, max(share, MOST_ANNEAL_SHARE))
+        return min(length * share, self.search_share - self._estimate_share)
+
+    def walk_share(self) -> float:
+        return min(self._parameters.walk_share * self._jobs, max(self.search_share, LEAST_RESERVE / 4))
+
+    def polish_share(self, meets_target: bool) -> float:
+        """For polishing the best layout now; zero if that is not due.
+
+        `meets_target` says that it seems to fit the radius asked for, so that a polish may end the search.
+        """
+        if self.search_share <= self._estimate_share / 2:
+            return 1.0
+        if meets_target:
+            return MOST_RESERVE
+        if self._polish_work <= EARLY_POLISH_SHARE * self._budget.done:
+            return 2 * LEAST_RESERVE
+        return 0.0
+
+    @property
+    def _estimate_share(self) -> float:
+        """For estimating a layout's radius, without which the layout is lost."""
+        return min(self._share_for(LEAST_ESTIMATE_WORK), MOST_ESTIMATE_SHARE)
+
+    def _share_for(self, work: int) -> float:
+        return work / max(self._budget.work_in(1), 1)

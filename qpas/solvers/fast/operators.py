@@ -1,0 +1,136 @@
+"""The steps of one thread's search. They share its current layout, and count their outcomes."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from qpas.kernels.discs import make_points
+from qpas.kernels.random import make_rng_state
+from qpas.solvers.contract import Report
+from qpas.solvers.fast import starts
+from qpas.solvers.fast.allocation import BudgetAllocator
+from qpas.solvers.fast.annealing import SimulatedAnnealing
+from qpas.solvers.fast.disc_types import make_disc_types
+from qpas.solvers.fast.elite import EliteSet
+from qpas.solvers.fast.migration import Migration
+from qpas.solvers.fast.parameters import CRYSTAL, LARGE, SMALL, Parameters
+from qpas.solvers.fast.polish import Polisher
+from qpas.solvers.fast.relax import relax
+from qpas.solvers.fast.scaling import ScaledInstance
+from qpas.solvers.fast.settings import Settings
+from qpas.solvers.fast.soft_discs import make_soft_discs
+from qpas.solvers.fast.tabu_walk import MOVES, make_walk_settings, make_walk_state, walk
+from qpas.solvers.threads import ThreadBudget
+
+START_RADIUS = 0.97  # of the best radius: the container that a new layout starts in
+START_TOLERANCE = 1e-3  # of the descent from a new layout
+LATTICE_SHARE = 0.75  # of the new layouts of nearly equal discs
+LEAST_SHRINK = 0.12  # of the most: a walk's container is too small by a log-uniform amount between the two
+SOURCES = ("random_start", "lattice_start", "anneal", "walk")  # of a layout, as the counters name them
+
+
+class Operators:
+    def __init__(
+        self,
+        scaled: ScaledInstance,
+        settings: Settings,
+        parameters: Parameters,
+        elite: EliteSet,
+        budget: ThreadBudget,
+        rng: np.random.Generator,
+        report: Report,
+    ) -> None:
+        self.elite, self.allocator = elite, BudgetAllocator(budget, parameters, scaled.n, settings.jobs)
+        self._scaled, self._settings, self._parameters = scaled, settings, parameters
+        self._budget, self._rng, self._rng_state = budget, rng, make_rng_state(rng)
+        self._types = make_disc_types(scaled.radii, scaled.weights)
+        self._soft_discs = make_soft_discs(scaled.radii, scaled.weights, budget.work_counter)
+        self._points = make_points(self._soft_discs.discs)
+        swapping = settings.swaps and len(self._types.starts) > 2
+        self._annealing = SimulatedAnnealing(self._soft_discs, self._types, swapping, budget, self._rng_state, rng)
+        self._walk_state = make_walk_state(self._soft_discs.discs)
+        self._walk_settings = make_walk_settings(scaled.radii, parameters, swapping)
+        self._polisher = Polisher(scaled, budget, self._rng_state, report)
+        self._counts = Counter({name: 0 for source in SOURCES for name in (f"{source}s", f"best_from_{source}")})
+        self._counts["elite_returns"] = 0
+
+    @property
+    def diverged(self) -> bool:
+        """Whether the current layout has blown up."""
+        return not np.isfinite(self._points).all()
+
+    def restart(self, annealed: bool = True) -> None:
+        """Make a new layout the current one, and anneal it if the settings and the budget allow."""
+        n, rng = self._scaled.n, self._rng
+        radius, heating = START_RADIUS * self._best_radius, 1.0
+        if self._settings.lattice and self._parameters is CRYSTAL and (n > LARGE or rng.random() < LATTICE_SHARE):
+            source, centers = "lattice_start", START_RADIUS * starts.hexagonal(n, rng)
+            heating = rng.uniform(0.2, 1.2)  # from settling the rim to melting deep into it
+        else:
+            source, centers = "random_start", starts.random_layout(self._scaled.radii, radius, rng)
+        self._counts[f"{source}s"] += 1
+        self._points[:, :n] = centers.T
+        relax(self._soft_discs, self._walk_state.memory, self._points, radius, START_TOLERANCE, math.inf)
+        if not (annealed and self._settings.anneal and self.anneal(heating)):
+            self._add_to_elite(source, radius)
+
+    def return_to_elite(self) -> None:
+        n = self._scaled.n
+        self._counts["elite_returns"] += 1
+        self._points[:, :n] = self.elite.select(self._rng).points[:, :n]
+
+    def anneal(self, heating: float = 1.0, length: float = 1.0, migration: Migration | None = None) -> bool:
+        """Melt the layout and cool it, for this multiple of the usual time. Returns False if it is too late."""
+        parameters, n, began = self._parameters, self._scaled.n, self._budget.used
+        if (share := self.allocator.anneal_share(length)) <= 0:
+            return False
+        self._counts["anneals"] += 1
+        radius, steps = START_RADIUS * self._best_radius, length * parameters.anneal_steps * n * n
+        radius = self._annealing.run(self._points, radius, parameters, heating, steps, share, migration)
+        self.allocator.record_anneal(self._budget.used - began)
+        self._add_to_elite("anneal", radius)
+        return True
+
+    def walk(self) -> None:
+        """A tabu walk in a container a little smaller than the best, if the settings allow."""
+        if not self._settings.walk:
+            return
+        self._counts["walks"] += 1
+        shrink = self._parameters.shrink * LEAST_SHRINK ** self._rng.random()
+        radius = self._best_radius * (1 - shrink * min(1, math.sqrt(SMALL / self._scaled.n)))
+        until = self._budget.done + self._budget.work_in(self.allocator.walk_share())
+        state, settings = self._walk_state, self._walk_settings
+        walk(self._soft_discs, state, self._types, self._rng_state, settings, self._points, radius, until)
+        self._add_to_elite("walk", radius)
+
+    def polish_if_due(self) -> None:
+        target = self._budget.whole.radius
+        meets_target = target is not None and self._best_radius * self._scaled.unit <= target
+        if share := self.allocator.polish_share(meets_target):
+            self.polish(share)
+
+    def polish(self, share: float) -> None:
+        """Polish the best layout and report it, unless that is done or another thread is doing it."""
+        if candidate := self.elite.claim_best():
+            before = self._budget.done
+            self._polisher.polish(candidate, share)
+            self.allocator.record_polish(self._budget.done - before)
+
+    def counters(self) -> Counter[str]:
+        counts = self._counts.copy()
+        counts["anneal_swaps"] = self._annealing.swaps
+        if self._settings.jobs > 1:
+            counts["takeovers"] = self._annealing.takeovers
+        for move, (tried, accepted) in zip(MOVES, self._walk_state.move_counts.tolist(), strict=True):
+            counts[f"{move}s_tried"], counts[f"{move}s_accepted"] = tried, accepted
+        return counts
+
+    @property
+    def _best_radius(self) -> float:
+        """The best radius so far, or a guess."""
+        return best.radius if (best := self.elite.best) else math.sqrt(self._scaled.n / 0.85) + 0.3
+
+    def _add_to_elite(self, source: str, radius: float) -> None:
+        if candidate := self._polisher.estimate(self._points, radius, self.elite.entry_radius):
+            self._counts[f"best_from_{source}"] += self.elite.add(candidate)

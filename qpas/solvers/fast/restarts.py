@@ -1,0 +1,47 @@
+"""Where the next walk starts: the balance between diversifying and intensifying."""
+
+from enum import Enum, auto
+
+import numpy as np
+
+from qpas.solvers.fast.allocation import BudgetAllocator
+from qpas.solvers.fast.parameters import CRYSTAL, Parameters
+from qpas.solvers.fast.settings import Settings
+
+LATE, LATE_RESTART_SHARE = 0.75, 0.05  # past this share of the budget, only this share of walks get a new layout
+ELITE_SHARE = 0.3  # of the other early walks, which start from the elite set; all the other late ones do
+
+
+class Start(Enum):
+    NEW = auto()  # a random or lattice layout
+    ELITE = auto()  # one of the best so far
+    CURRENT = auto()  # where the last walk ended
+
+
+class RestartPolicy:
+    def __init__(
+        self, settings: Settings, parameters: Parameters, allocator: BudgetAllocator, rng: np.random.Generator
+    ) -> None:
+        self._settings, self._parameters, self._allocator, self._rng = settings, parameters, allocator, rng
+        # A glass is melted, which undoes any layout, so its first anneals need no new one. A crystal's start matters.
+        self.anneals_first_layout = settings.anneal and parameters is not CRYSTAL
+        self._forced = not self.anneals_first_layout
+
+    def force_restart(self) -> None:
+        """Make the next start a new layout."""
+        self._forced = True
+
+    def next_start(self, used: float) -> Start:
+        """`used` is the share of the budget that is gone."""
+        forced, self._forced = self._forced, False
+        late = used > LATE
+        if forced or not self._settings.walk or self._rng.random() < self._restart_probability(late):
+            return Start.NEW
+        if self._settings.elite and (late or self._rng.random() < ELITE_SHARE):
+            return Start.ELITE
+        return Start.CURRENT
+
+    def _restart_probability(self, late: bool) -> float:
+        if not self._allocator.can_afford_anneal:
+            return 0.0
+        return LATE_RESTART_SHARE if late else self._parameters.restart_share
