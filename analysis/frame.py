@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from qpas.errors import NoRuns, quote
-from qpas.experiments.runs import StoredRun, read_runs
-from qpas.experiments.store import Store
 from qpas.formats.reading.layouts import read_layout
 from qpas.problem.layout import Layout
+from qpas.tracking.runs import SWEEP_PREFIX, StoredRun, read_runs
+from qpas.tracking.store import Store, experiment_name
 
 TAGS = (
     "variant",
@@ -41,11 +41,12 @@ COMMON = {
     "wall_clearance": "float64",
 }
 RENAMED = {"evaluations": "evaluation_budget"}
-SWEEP_PREFIX = "sweep."
 
 
-def load_runs(uri: str | None = None, experiment: str = "qpas") -> pd.DataFrame:
+def load_runs(uri: str | None = None, experiment: str | None = None) -> pd.DataFrame:
     """Every run of an MLflow experiment, oldest first, one row a run, whatever its status.
+
+    The defaults are `MLFLOW_TRACKING_URI` and `MLFLOW_EXPERIMENT_NAME`, or else sqlite:///mlflow.db and "qpas".
 
     The columns are `run_id`, `name`, `status` and `started`; the params, typed, with `evaluations` renamed to
     `evaluation_budget`; the metrics; the tags; `sweeps`, the ids of the sweeps that asked for the run; and
@@ -54,9 +55,9 @@ def load_runs(uri: str | None = None, experiment: str = "qpas") -> pd.DataFrame:
     Raises:
         InputError: the store is missing, cannot be reached, or has no runs.
     """
-    store = Store.at(uri)
+    store, experiment = Store.at(uri), experiment_name(experiment)
     store.require()
-    if not (runs := read_runs(store, experiment)):
+    if not (runs := read_runs(store, experiment, histories=True)):
         raise NoRuns(f"there are no runs in experiment {quote(experiment)} of {store}")
     return frame_of(runs)
 

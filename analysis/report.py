@@ -18,10 +18,10 @@ from qpas.analysis.summary import cells, number
 from qpas.analysis.timing import with_median_targets
 from qpas.analysis.waste import waste_warnings
 from qpas.errors import InputError, printable
-from qpas.experiments.store import Store
 from qpas.formats.writing.plot import plain_text, rendered
 from qpas.formats.writing.svg import to_svg
 from qpas.problem.catalogue import CAVEAT, provenances
+from qpas.tracking.store import Store
 
 MOST_PANELS, MOST_CURVES, MOST_ROWS = 12, 20, 40  # in one chart; the tables hold everything
 MOST_FAILURES = 20

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
+from string import digits
 from typing import Any
 
 import pandas as pd
@@ -38,7 +39,8 @@ class Section:
     @property
     def instances(self) -> list[str]:
         order = {name: place for place, name in enumerate(provenances())}
-        return sorted(self.runs.instance.unique(), key=lambda name: (order.get(name, len(order)), len(name), name))
+        names = sorted(self.runs.instance.unique(), key=lambda name: (name.rstrip(digits), len(name), name))
+        return sorted(names, key=lambda name: order.get(name, len(order)))
 
     @property
     def title(self) -> str:

@@ -11,10 +11,10 @@ from qpas.analysis.published import Published
 from qpas.analysis.study import USUAL, Section, Study, defaults
 from qpas.analysis.typeset import NOTHING, Table
 from qpas.errors import NoRuns
-from qpas.experiments.store import Store
 from qpas.formats.writing.layout_csv import layout_rows, to_csv
 from qpas.problem.catalogue import RECORD_CAVEAT, built_in, provenances, records
 from qpas.problem.layout import Layout
+from qpas.tracking.store import Store
 
 RUNS = 5
 RESULT_TABLES = {"table2": "set1", "table4": "set2", "table7": "set3"}

@@ -38,12 +38,16 @@ def verdict_text(comparison: Comparison) -> str:
     effect = comparison.effect
     clauses = [f"mixed, {size_text(effect)}" if comparison.verdict == "mixed" else effect_text(effect)]
     if (time := comparison.effects.get(TIME)) and time.sign not in (0, effect.sign):
-        clauses.append(f"but {size_text(time)}")
+        agrees = time.sign * effect.whole.estimate > 0 and effect.verdict != "same"
+        clauses.append(f"{'clearly' if agrees else 'but'} {size_text(time)}")
     if effect.uneven and effect.verdict != "disagree":
         ranked = sorted(effect.by_instance.items(), key=lambda item: item[1].whole.estimate)
         ends = (f"{size_text(part, interval=False)} on {name}" for name, part in (ranked[0], ranked[-1]))
         clauses.append("the instances differ, from {} to {}".format(*ends))
     if comparison.verdict == "undecided":
+        low, high = effect.whole.interval()
+        if low * high > 0 and effect.tests > 1:
+            clauses.append(f"that could be chance among {effect.tests} comparisons")
         clauses.append(f"about {effect.seeds_needed:,} would tell")
     if comparison.unreached:
         clauses.append(f"neither reached the target on {', '.join(comparison.unreached)}")
@@ -66,7 +70,7 @@ def size_text(effect: Effect, interval: bool = True) -> str:
         estimate, low, high = (100 * math.expm1(value) for value in (estimate, low, high))
         style = f"+.{_decimals(high - low if high - low < math.inf else abs(estimate))}f"
         return f"R0 {estimate:{style}}%" + f" ({low:{style}} to {high:{style}})" * interval
-    digits = 3 if min(abs(low), abs(high), high - low) < 0.1 else 2
+    digits = 3 if min(abs(low), abs(high), (high - low) / 4) < 0.05 else 2
     noun, open_ends = f"times the {effect.measure.noun}", effect.whole.open_ends
     if all(open_ends) or (any(open_ends) and math.isinf(low) and math.isinf(high)):
         return "too few successes for a ratio"

@@ -35,12 +35,15 @@ read:               # for a file that can be read in more than one way
 
 tracking:
   uri: null         # null is MLFLOW_TRACKING_URI, or else sqlite:///mlflow.db
-  experiment: qpas
+  experiment: ${oc.env:MLFLOW_EXPERIMENT_NAME,qpas}
 
 hydra:
   output_subdir: null
   job:
     name: qpas
+  # A run's files are in MLflow, so these stay empty unless your solver writes to them.
+  run:
+    dir: outputs/${now:%Y-%m-%d_%H-%M-%S_%f}
   sweep:
     dir: outputs/${now:%Y-%m-%d_%H-%M-%S_%f}
     subdir: .

@@ -1,5 +1,1 @@
-"""The harness: config → solver → verification → MLflow, and the sweep around it. Installed as `qpas.experiments`."""
-
-import os
-
-os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
+"""The Hydra app: `planning` says which runs are wanted, and `running` makes them. Installed as `qpas.experiments`."""

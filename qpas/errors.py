@@ -1,11 +1,13 @@
 """The errors that qpas raises on purpose, and the checks that word them."""
 
 import math
+import re
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
 
 LONGEST_QUOTE = 60
+PASSWORD = re.compile(r"(?<=://)([^:/@\s]*):[^\s]*(?=@)|(?<=[?&])(password|token)=[^&\s]*", re.IGNORECASE)
 
 
 class InputError(ValueError):
@@ -37,6 +39,15 @@ def quote(value: object) -> str:
     """A user's value, fit to stand in a one-line message."""
     text = str(value)
     return f"'{printable(text[:LONGEST_QUOTE])}{'…' * (len(text) > LONGEST_QUOTE)}'"
+
+
+def without_password(text: str) -> str:
+    return PASSWORD.sub(lambda match: f"{match[2]}=***" if match[2] else f"{match[1]}:***", text)
+
+
+def first_line(error: BaseException) -> str:
+    """The gist of a library's error."""
+    return without_password(str(error)).strip().partition("\n")[0][:300] or type(error).__name__
 
 
 def check_number(name: str, value: Any, *, zero: bool = False, most: float = math.inf) -> float:

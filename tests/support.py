@@ -15,8 +15,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 import qpas
-from qpas.experiments.runs import read_runs
-from qpas.experiments.store import Store
+from qpas.tracking.runs import read_runs
+from qpas.tracking.store import Store
 
 QPAS = [sys.executable, "-m", "qpas"]
 SEED = int(os.environ.get("QPAS_TEST_SEED", 0))  # the solver tests must pass with any

@@ -1,4 +1,4 @@
-"""Hands a Hydra multirun to qpas, which expands presets and drops finished jobs before the stock launcher starts.
+"""Hydra's basic sweeper, plus presets of variants, a check of every job before the first starts, and resume.
 
 Hydra loads sweepers only from this namespace, and imports all of it in every app. So this module stays light.
 """
@@ -9,11 +9,13 @@ from hydra.plugins.sweeper import Sweeper
 
 
 class QpasSweeper(Sweeper):
-    def __init__(self, params: dict[str, Any]) -> None:
-        self.defaults = [f"{key}={values}" for key, values in params.items()]
+    def __init__(self, params: dict[str, Any] | None = None) -> None:
+        """The planner reads `params` from each preset's own config."""
 
     def setup(self, *, hydra_context: Any, task_function: Any, config: Any) -> None:
-        self.hydra_context, self.config, self.task_function = hydra_context, config, task_function
+        self.hydra_context, self.config, self.task = hydra_context, config, task_function
 
     def sweep(self, arguments: list[str]) -> None:
-        self.task_function.sweep(self.hydra_context, self.config, self.defaults)
+        from qpas.experiments.running.sweep import sweep
+
+        sweep(self.hydra_context, self.config, self.task, arguments)  # type: ignore[arg-type]

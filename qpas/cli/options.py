@@ -8,7 +8,9 @@ TrackingUri = Annotated[
     str | None,
     typer.Option(metavar="URI", help="The MLflow store. [default: MLFLOW_TRACKING_URI, else sqlite:///mlflow.db]"),
 ]
-TrackingExperiment = Annotated[str, typer.Option(metavar="NAME", help="The MLflow experiment.")]
+TrackingExperiment = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The MLflow experiment. [default: MLFLOW_EXPERIMENT_NAME, else qpas]")
+]
 SweepId = Annotated[
     str | None,
     typer.Option(metavar="ID", help="Use only the runs that this sweep asked for; 'latest' is the last sweep."),

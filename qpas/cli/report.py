@@ -12,7 +12,7 @@ def report(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The HTML file to write.")] = Path("outputs/report.html"),
     sweep: SweepId = None,
     tracking_uri: TrackingUri = None,
-    tracking_experiment: TrackingExperiment = "qpas",
+    tracking_experiment: TrackingExperiment = None,
 ) -> None:
     """Compare the variants of the tracked runs, in one HTML file."""
     from qpas.analysis import load_runs
@@ -21,8 +21,8 @@ def report(
     from qpas.analysis.verdicts import verdict_lines
     from qpas.analysis.waste import waste_warnings
     from qpas.console import say, tell
-    from qpas.experiments.store import Store
     from qpas.files import write_output
+    from qpas.tracking.store import Store
 
     study = study_of(load_runs(tracking_uri, tracking_experiment), sweep)
     write_output(out, to_html(study, Store.at(tracking_uri)), make_folder=True)

@@ -15,7 +15,7 @@ def tables(
     ] = None,
     sweep: SweepId = None,
     tracking_uri: TrackingUri = None,
-    tracking_experiment: TrackingExperiment = "qpas",
+    tracking_experiment: TrackingExperiment = None,
 ) -> None:
     """Write the paper's tables and figures from the tracked runs."""
     from qpas.analysis import load_runs
@@ -25,7 +25,7 @@ def tables(
     from qpas.analysis.tables import PAPER_SWEEP, results_of
     from qpas.console import say, tell
     from qpas.errors import NoRuns
-    from qpas.experiments.store import Store
+    from qpas.tracking.store import Store
 
     quoted = read_published(published) if published else []
     try:

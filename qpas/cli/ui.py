@@ -1,39 +1,28 @@
 """`qpas ui`."""
 
-import os
-import socket
-import sys
 from typing import Annotated
 
 import typer
 
-from qpas.cli.options import TrackingUri
-from qpas.errors import InputError
-
-LOOPBACK = "127.0.0.1"
+from qpas.cli.options import TrackingExperiment, TrackingUri
 
 
 def ui(
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port, on loopback.")] = 5000,
     tracking_uri: TrackingUri = None,
+    tracking_experiment: TrackingExperiment = None,
 ) -> None:
-    """Open the tracked runs in the MLflow UI."""
-    from qpas.experiments.store import Store
+    """Open the latest sweep's runs in the MLflow UI."""
+    from qpas.console import say
+    from qpas.tracking.store import Store, experiment_name
+    from qpas.tracking.ui import check_port, link_to_latest, serve
 
-    store = Store.at(tracking_uri)
-    if store.is_server:
-        print(f"The tracking server has its own UI: open {store}")
-        return
+    store, experiment = Store.at(tracking_uri), experiment_name(tracking_experiment)
     store.require()
+    if store.is_server:
+        say(f"The tracking server has its own UI: open {link_to_latest(store, experiment, port)}")
+        return
+    check_port(port)
     store.follow_move()
-    try:
-        socket.create_server((LOOPBACK, port)).close()
-    except OSError as error:
-        raise InputError(
-            f"cannot use port {port}: {os.strerror(error.errno or 0)}; choose another with --port"
-        ) from None
-    print(f"Starting the MLflow UI at http://{LOOPBACK}:{port} (Ctrl-C stops it)", flush=True)
-    # The URI goes through the environment, where other users cannot read its password.
-    settings = {"MLFLOW_BACKEND_STORE_URI": store.uri, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
-    command = [sys.executable, "-m", "mlflow", "ui", "--host", LOOPBACK, "--port", str(port), "--workers", "1"]
-    os.execve(sys.executable, command, os.environ | settings)
+    say(f"Starting the MLflow UI (Ctrl-C stops it). Open {link_to_latest(store, experiment, port)}")
+    serve(store, port)

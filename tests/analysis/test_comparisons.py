@@ -15,8 +15,8 @@ from qpas.analysis.study import study_of
 from qpas.analysis.verdicts import verdict_lines
 from qpas.analysis.waste import waste_warnings
 from qpas.errors import InputError
-from qpas.experiments.runs import StoredRun
-from qpas.experiments.store import Store
+from qpas.tracking.runs import StoredRun
+from qpas.tracking.store import Store
 
 CLOCK = itertools.count()
 JUMPS = [{"jump": jump} for jump in ("actionspace", "random", "swap")]

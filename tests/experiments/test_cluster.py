@@ -11,9 +11,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from omegaconf import OmegaConf
 
-from qpas.experiments.runs import read_runs
-from qpas.experiments.store import Store
+from qpas.experiments.running.cluster import batch_size
+from qpas.tracking.runs import read_runs
+from qpas.tracking.store import Store
 
 from support import GATED, QPAS, answers, assert_unbroken, background, command, free_port, gate, stored, wait_for
 
@@ -111,6 +113,17 @@ def test_the_other_cluster_jobs_go_on_when_one_dies(tmp_path):
         closed.unlink()
         assert "1 run killed" in process.communicate(timeout=120)[1]
     assert {run.params["seed"]: run.status for run in stored(tmp_path)} == {"2": "KILLED", "3": "FINISHED"}
+
+
+@pytest.mark.parametrize(
+    ("settings", "size"), [("MaxArraySize = 101", 101), ("MaxArraySize = 5001\nx = max_array_tasks=40", 40), ("", 1000)]
+)
+def test_an_array_is_as_large_as_slurm_allows(tmp_path, monkeypatch, settings, size):
+    (tmp_path / "scontrol").write_text(f"#!/bin/sh\necho '{settings}'")
+    (tmp_path / "scontrol").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    launcher = {"submitit_folder": "", "_target_": "SlurmLauncher"}
+    assert batch_size(OmegaConf.create({"hydra": {"launcher": launcher}})) == size
 
 
 def test_the_slurm_preset_composes(tmp_path):

@@ -9,8 +9,8 @@ import time
 
 import pytest
 
-from qpas.experiments.liveness import SILENCE, is_dead
-from qpas.experiments.runs import StoredRun
+from qpas.tracking.liveness import SILENCE, is_dead
+from qpas.tracking.runs import StoredRun
 
 from support import GATED, QPAS, assert_unbroken, background, command, free_port, gate, stored, wait_for
 

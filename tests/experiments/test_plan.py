@@ -1,25 +1,32 @@
 """Turning a command line into jobs, with Hydra's real composition."""
 
+import re
 from dataclasses import asdict
 
 import pytest
-from hydra import initialize_config_module
+from hydra import compose, initialize_config_module
 from hydra.core.global_hydra import GlobalHydra
 from hydra.types import RunMode
-from omegaconf import OmegaConf
 
 from qpas.errors import InputError
-from qpas.experiments.loader import SweepLoader
-from qpas.experiments.plan import Planner
-from qpas.experiments.request import Request
+from qpas.experiments.planning.job import Job
+from qpas.experiments.planning.plan import Planner
+from qpas.experiments.planning.request import read_command_line
 from qpas.solvers.runner import BUILT_IN, Solver
 
 from support import command
 
 
-def plan(line):
+def planned(line):
+    request = read_command_line(["-m", *line.split()])
     with initialize_config_module("qpas.conf", version_base="1.3"):
-        return Planner(GlobalHydra.instance().config_loader()).plan(Request(line.split(), True, "", ["seed=range(5)"]))
+        loader = GlobalHydra.instance().config_loader()
+        master = loader.load_configuration("config", [], RunMode.MULTIRUN)
+        return Planner(loader, master, request.forced).plan(request.arguments[:-1])
+
+
+def plan(line):
+    return [each.job for each in planned(line)]
 
 
 def test_equal_settings_run_once():
@@ -68,17 +75,13 @@ def test_a_preset_is_a_list_of_variants_and_a_key_beside_it_replaces_that_key():
     assert {job.params["step"] for job in jobs} == {"bb"}
 
 
-def test_the_workers_loader_gives_what_hydra_would_compose():
-    lines = ["jump=random seed=1 tabu=false", "seed=2 jump=random", "instance='a,b.csv' read.column=[r,m]"]
-    lines += ["solver=fast solver.walk=false ++solver.jobs=2 radius=1e3", "evaluations=null seconds=${seed}"]
+def test_the_planner_checks_the_job_that_hydra_will_compose():
+    jobs = planned("solver=qpas,fast solver.walk=false seed=1,2 seconds=${seed} tabu=false")
     with initialize_config_module("qpas.conf", version_base="1.3"):
-        stock = GlobalHydra.instance().config_loader()
-        master = stock.load_configuration("config", [], RunMode.RUN)
-        for line in lines:
-            configs = [each.load_sweep_config(master, line.split()) for each in (SweepLoader(stock, "test"), stock)]
-            for config in configs:
-                config.hydra.job.override_dirname = ""
-            assert OmegaConf.to_container(configs[0]) == OmegaConf.to_container(configs[1])
+        for each in jobs:
+            config = compose("config", list(each.overrides), return_hydra_config=True)
+            assert Job.from_config(config, config.hydra.runtime.choices).key == each.job.key
+    assert [each.job.budget.seconds for each in jobs] == [1, 1, 2, 2]
 
 
 @pytest.mark.parametrize("solver", BUILT_IN)
@@ -94,12 +97,9 @@ def test_the_config_and_python_have_the_same_defaults(solver):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("jump=far", "actionspace, random, swap"),
-        ("jmup=random", "unknown key 'jmup'; choose from .*jump"),
         ("solver.speed=1", "solver.starts"),
         ("+solver.speed=1", "unknown option 'speed'"),
         ("solver.starts=0", "starts must be"),
-        ("experiment=all", "ablation"),
         ("instance=set9", "set1-n5, .*linear-N"),
         ("instance=equal-0", "no discs"),
         ("tabu=off", "true or false"),
@@ -121,8 +121,23 @@ def test_mistakes_are_named_with_the_choices(line, cause):
 
 
 @pytest.mark.parametrize(
-    "line", ["-m jump=actionspace,far", "jump=actionspace,random", "seconds", "hydra/launcher=none", "seconds=${x}"]
+    ("line", "cause"),
+    [
+        ("-m jump=actionspace,far", "actionspace, random, swap"),
+        ("-m jmup=random,swap", "unknown key 'jmup'; choose from .*jump"),
+        ("jmup=random", "unknown key 'jmup'"),
+        ("-m experiment=all", "ablation"),
+        ("experiment=ablation", "add -m"),
+        ("jump=actionspace,random", "add -m"),
+        ("seconds", "key=value"),
+        ("seconds=0", "positive"),
+        ("~seconds", "lacks 'seconds'"),
+        ("hydra/launcher=none", "joblib"),
+        ("seconds=${x}", "'x' not found"),
+        ("-m hydra/launcher=slurm seconds=800", "timeout_min=16"),
+    ],
 )
-def test_a_mistake_exits_2_and_creates_nothing(line, tmp_path):
-    assert command("run", *line.split(), cwd=tmp_path, status=2).stderr.count("\n") == 1
+def test_a_mistake_exits_2_and_creates_nothing(line, cause, tmp_path):
+    (message,) = command("run", *line.split(), cwd=tmp_path, status=2).stderr.splitlines()
+    assert re.search(cause, message)
     assert not list(tmp_path.iterdir())

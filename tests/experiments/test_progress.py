@@ -1,4 +1,4 @@
-from qpas.experiments import progress
+from qpas.experiments.running import progress
 
 
 def test_the_first_estimate_counts_only_the_time_since_jobs_began(monkeypatch, capsys):

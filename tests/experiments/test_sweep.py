@@ -1,20 +1,25 @@
 """The main job, with real workers, a real store and a real browser."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 from mlflow import MlflowClient
+from playwright.sync_api import expect
 
 import qpas
-from qpas.experiments import runs as reading
-from qpas.experiments.store import Store
 from qpas.problem.catalogue import built_in
+from qpas.tracking import runs as reading
+from qpas.tracking.store import Store
 
 import naive
 from support import QPAS, answers, background, command, free_port, stored, wait_for
+
+PATIENCE = 60_000  # ms: a cold server on a busy machine
+NUMBER = re.compile(r"^\d[\d.]*(e[-+]\d+)?")
 
 
 def layout_of(folder, run):
@@ -63,17 +68,11 @@ def test_a_run_has_the_same_bits_in_a_sweep_alone_and_from_python(swept, tmp_pat
     assert direct.centers.tolist() == [[disc["x"], disc["y"]] for disc in layout_of(folder, run)["discs"]]
 
 
-def test_reading_the_tables_agrees_with_mlflows_client_over_several_pages(swept, monkeypatch):
+def test_runs_are_read_over_several_pages(swept, monkeypatch):
+    whole = stored(swept[0])
     monkeypatch.setattr(reading, "PAGE", 3)
-    store = Store.at(f"sqlite:///{swept[0]}/mlflow.db")
-    some = stored(swept[0])[0]
-    for tag in None, ("run_key", some.tags["run_key"]), (f"sweep.{some.tags['sweep']}", None):
-        direct, through = (
-            {run.id: run for run in read(store, "qpas", tag, True)}
-            for read in (reading._from_sqlite, reading._from_client)
-        )
-        assert direct == through
-        assert some.id in direct
+    assert stored(swept[0]) == whole
+    assert len(whole) == 10
 
 
 def test_a_file_a_record_and_the_yes_no_form(tmp_path):
@@ -86,14 +85,30 @@ def test_a_file_a_record_and_the_yes_no_form(tmp_path):
     assert second.metrics["gap_percent"] == pytest.approx(100 * (second.metrics["R0"] / 3 - 1))
 
 
-def test_the_ui_shows_the_runs_and_a_picture(swept, page):
-    folder, port = swept[0], free_port()
+def assert_results_show_without_a_click(page):
+    for jump in "actionspace", "random":
+        for name in (rf"Group:.*jump={jump}", rf"jump={jump}.* seed=0"):
+            # The grid draws a row in two halves: the name is in the pinned one.
+            named = page.locator(".ag-pinned-left-cols-container .ag-row", has_text=re.compile(name))
+            row = page.locator(f'.ag-row[row-index="{named.get_attribute("row-index", timeout=PATIENCE)}"]')
+            for metric in ("R0", "J", "runtime"):
+                cell = row.locator(f'[col-id="metrics.`{metric}`"]')
+                expect(cell).to_have_text(NUMBER, timeout=PATIENCE)
+                expect(cell).to_be_in_viewport(ratio=0.5, timeout=PATIENCE)
+
+
+def test_the_printed_link_opens_the_results_one_click_from_their_chart(swept, page):
+    (folder, done), port = swept, free_port()
     url, run = f"http://127.0.0.1:{port}", stored(folder)[0]
-    with background([*QPAS, "ui", "--port", port], folder):
+    link = re.search(r"http://127.0.0.1:5000(/\S+)", done.stdout)[1]
+    with background([*QPAS, "ui", "--port", port], folder, stdout=subprocess.PIPE) as server:
+        assert url + link in server.stdout.readline()
         wait_for(lambda: answers(url))
-        page.goto(f"{url}/#/experiments/1/runs")
-        page.get_by_text("set1-n40 jump=random seed=3").first.wait_for(timeout=90_000)
-        assert page.get_by_text("set1-n40 jump=").count() >= 10
+        page.goto(url + link)
+        assert_results_show_without_a_click(page)
+        page.locator("label:has(input[value=CHART])").click()
+        chart = page.get_by_test_id("experiment-view-compare-runs-card").filter(has_text="best_R0").first
+        expect(chart.locator(".scatterlayer :is(.js-line, .point)").first).to_be_in_viewport(timeout=PATIENCE)
         page.goto(f"{url}/#/experiments/1/runs/{run.id}/artifacts/layout.svg")
-        page.wait_for_function("[...document.images].some(image => image.naturalWidth == 640)", timeout=60_000)
+        page.wait_for_function("[...document.images].some(image => image.naturalWidth == 640)", timeout=PATIENCE)
         assert "choose another" in command("ui", "--port", port, cwd=folder, status=2).stderr

@@ -4,5 +4,5 @@ defaults:
 
 cpus_per_task: 1
 mem_gb: 2
-timeout_min: 15  # the budget, plus a minute for start-up and another for compiling on a new kind of CPU
+timeout_min: 15  # the budget, plus the two minutes of signal_delay_s, and one for start-up or compiling
 array_parallelism: 256

@@ -1,0 +1,79 @@
+"""The Hydra app behind `python run.py` and `qpas run`."""
+
+import os
+import re
+import sys
+from contextlib import suppress
+from importlib.resources import files
+
+import hydra
+import yaml
+from hydra.core.config_search_path import ConfigSearchPath
+from hydra.core.plugins import Plugins
+from hydra.errors import HydraException, MissingConfigException
+from hydra.plugins.search_path_plugin import SearchPathPlugin
+from omegaconf.errors import OmegaConfBaseException
+
+from hydra_plugins.qpas_sweeper import QpasSweeper
+from qpas.errors import InputError, first_line, quote
+from qpas.experiments.planning.request import read_command_line
+from qpas.experiments.running.conclusion import Conclusion, conclude
+from qpas.experiments.running.processes import kill_workers
+from qpas.experiments.running.task import Refusal, RunFailed, Task
+
+CONFIGS = "pkg://qpas.conf"
+ONE_CORE = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+class OurConfigs(SearchPathPlugin):
+    """Keeps our groups within reach of a config that `--config-path` names."""
+
+    def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
+        if all(element.path != CONFIGS for element in search_path.get_path()):
+            search_path.append("qpas", CONFIGS)
+
+
+def run_app(words: list[str]) -> Conclusion:
+    """Run what the command line asks for. Hydra calls the task itself, or hands it to a sweeper."""
+    os.environ.update(dict.fromkeys(ONE_CORE, "1"), HYDRA_FULL_ERROR="1")  # errors get our wording and status
+    request = read_command_line(words)
+    task, interrupted = Task.for_request(request), False
+    task.enter()
+    for plugin in QpasSweeper, OurConfigs:  # Hydra's own scan does not see into an editable install
+        Plugins.instance().register(plugin)
+    sys.argv = ["qpas run", *request.arguments]
+    try:
+        hydra.main(config_path=CONFIGS, config_name="config", version_base="1.3")(task)()
+    except RunFailed:
+        pass  # the conclusion lists it
+    except Refusal as refusal:
+        raise InputError(str(refusal)) from None
+    except KeyboardInterrupt:
+        interrupted = True
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
+        raise InputError(explained(error)) from None
+    finally:
+        kill_workers()
+        notes = task.notes.take()
+        for folder in task.notes.folder, *task.output_folders, task.notes.folder.parent:
+            with suppress(OSError):
+                folder.rmdir()
+    return conclude(task, notes, interrupted)
+
+
+def explained(error: Exception) -> str:
+    """Hydra's error in one line, with the choices where there are any."""
+    line = first_line(error)
+    if isinstance(error, MissingConfigException) and error.options:
+        return f"{line}; choose from {', '.join(error.options)}"
+    if unknown := re.match(r"Could not override '(.*)'\.$", line):
+        config = yaml.safe_load((files("qpas.conf") / "config.yaml").read_text(encoding="utf-8"))
+        group = unknown[1].partition(".")[0]
+        keys = (
+            config[group]
+            if isinstance(config.get(group), dict)
+            else config.keys() - {"defaults"} | {"solver", "jump", "step"}
+        )
+        own = f"the keys of conf/{group}" if group in ("solver", "jump") else ", ".join(sorted(keys))
+        return f"unknown key {quote(unknown[1])}; choose from {own}"
+    return f"{line}: add -m" if line.startswith("Ambiguous value") else line

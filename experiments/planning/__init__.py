@@ -1,0 +1,1 @@
+"""Which runs are wanted: command line → overrides → composed configs → checked jobs."""

@@ -1,0 +1,46 @@
+"""From overrides and presets to grids: for each key, the override of each value that it takes."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.errors import HydraException
+from omegaconf import DictConfig
+
+from qpas.errors import InputError, first_line, quote
+
+ALTERNATIVES = ({"seconds", "evaluations"}, {"radius", "target_gap"})
+MOST_JOBS = 1_000_000
+
+Grid = dict[str, list[str]]
+
+
+def grid_of(overrides: Iterable[str], loader: Any) -> Grid:
+    parser, grid = OverridesParser.create(loader), {}
+    for text in overrides:
+        try:
+            (override,) = parser.parse_overrides([text])
+            values = override.sweep_string_iterator() if override.is_sweep_override() else None
+            each = [text] if values is None else (f"{override.get_key_element()}={value}" for value in values)
+            grid[override.key_or_group] = list(itertools.islice(each, MOST_JOBS + 1))
+        except HydraException as error:
+            raise InputError(f"cannot read {quote(text)}: {first_line(error)}") from None
+        if not grid[override.key_or_group]:
+            raise InputError(f"{quote(text)} gives its key no value")
+    return grid
+
+
+def grids_of(config: DictConfig, typed: Grid, loader: Any) -> Iterator[Grid]:
+    """`hydra.sweeper.params`, under each of a preset's variants if it lists any, under what was typed."""
+    params = grid_of((f"{key}={values}" for key, values in config.hydra.sweeper.params.items()), loader)
+    preset: Any = config.get("experiment")
+    if not isinstance(preset, DictConfig):
+        preset = {"variants": [[]]}
+    elif not preset.get("variants"):
+        raise InputError("the preset lists no variants; one in Hydra's usual form starts with `# @package _global_`")
+    # A budget or a target that is typed replaces the preset's, in whichever form that is given.
+    replaced = {key for alike in ALTERNATIVES if typed.keys() & alike for key in alike}
+    for protocol, variant in itertools.product(preset.get("protocols", [[]]), preset["variants"]):
+        grid = params | grid_of([*preset.get("shared", []), *protocol, *variant], loader)
+        yield {key: grid[key] for key in grid if key in typed or key not in replaced} | typed

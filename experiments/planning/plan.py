@@ -1,0 +1,91 @@
+"""From a sweep's overrides to its jobs: have Hydra compose each, check it, and drop duplicates."""
+
+import itertools
+import math
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from omegaconf import DictConfig, OmegaConf
+
+from qpas.errors import InputError, quote
+from qpas.experiments.planning.grids import MOST_JOBS, grid_of, grids_of
+from qpas.experiments.planning.job import Job
+from qpas.experiments.planning.request import GROUP_KEYS
+
+GROUPS = {"solver", "jump", "step", "experiment"}
+PLAIN_SEED = re.compile(r"seed=(0|[1-9][0-9]*)")
+
+
+@dataclass(frozen=True, slots=True)
+class PlannedJob:
+    overrides: tuple[str, ...]
+    job: Job
+
+
+class Planner:
+    def __init__(self, loader: Any, master: DictConfig, forced: Collection[str] = ()) -> None:
+        self._loader, self._forced = loader, forced
+        self._compose = lru_cache(maxsize=16)(lambda *overrides: loader.load_sweep_config(master, list(overrides)))
+        self._group_keys: dict[tuple[str, ...], set[str]] = {}  # that each choice of groups has
+
+    def plan(self, overrides: list[str]) -> list[PlannedJob]:
+        """The distinct jobs, seed by seed, so that a sweep that is cut short still pairs up."""
+        unforced = (
+            each.removeprefix("++") if each[2:].partition("=")[0] in self._forced else each for each in overrides
+        )
+        typed, asked, places = grid_of(unforced, self._loader), set(), set()
+        jobs: dict[str, PlannedJob] = {}
+        for preset in [[each] for each in typed.pop("experiment", [])] or [[]]:
+            for grid in grids_of(self._compose(*preset), typed, self._loader):
+                if len(jobs) + math.prod(map(len, grid.values())) > MOST_JOBS:
+                    raise InputError(f"the sweep has more than {MOST_JOBS:,} jobs")
+                asked |= {key for key, (first, *_) in grid.items() if first.startswith(GROUP_KEYS)}
+                seeds = grid.pop("seed", [""])
+                for *settings, seed in itertools.product(*grid.values(), seeds):
+                    planned = self._job([*preset, *settings], seed)
+                    jobs.setdefault(planned.job.key, planned)
+                    places.add(planned.job.tracking)
+        known = set().union(*self._group_keys.values())
+        if unknown := sorted(asked - known):
+            choices = ", ".join(key for key in sorted(known) if key.startswith(unknown[0][:4]))
+            raise InputError(
+                f"unknown key {quote(unknown[0])}; {f'choose from {choices}' if choices else 'it has none'}"
+            )
+        if len(places) > 1:
+            raise InputError("one sweep logs to one place: give tracking.experiment a single value")
+        return sorted(jobs.values(), key=lambda each: each.job.seed)
+
+    def _job(self, overrides: list[str], seed: str) -> PlannedJob:
+        """A key of another solver or jump is left out."""
+        groups = tuple(each for each in overrides if each.partition("=")[0] in GROUPS)
+        if groups not in self._group_keys and any(each.startswith(GROUP_KEYS) for each in overrides):
+            self._group_keys[groups] = _group_keys(self._compose(*groups))
+        kept = [
+            each
+            for each in overrides
+            if not each.startswith(GROUP_KEYS) or each.partition("=")[0] in self._group_keys[groups]
+        ]
+        whole = (*kept, seed) if seed else tuple(kept)
+        # Composing is most of a repeated sweep's time, so the check of one seed's job borrows the config of the last.
+        # The job itself always gets Hydra's own.
+        if plain := PLAIN_SEED.fullmatch(seed):
+            config = self._compose(*kept, "seed=0")
+            config.seed = int(plain[1])
+        else:
+            config = self._compose(*whole)
+        return PlannedJob(whole, Job.from_config(config, config.hydra.runtime.choices))
+
+
+def _group_keys(config: DictConfig) -> set[str]:
+    """Without those that only pass a key of the top level on, which must be set there."""
+
+    def keys(name: str, value: Any) -> set[str]:
+        inner = value.items() if isinstance(value, dict) else ()
+        own = ((key, each) for key, each in inner if not str(key).startswith("_") and each != f"${{{key}}}")
+        return {name}.union(*(keys(f"{name}.{key}", each) for key, each in own))
+
+    found = [keys(group, OmegaConf.to_container(config[group])) for group in ("solver", "jump") if group in config]
+    return set().union(*found) - {"solver", "jump", "jump.name"}

@@ -1,0 +1,56 @@
+"""What a command line asks for, and the arguments that Hydra gets for it."""
+
+import argparse
+import os
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+
+from hydra.core.override_parser.types import Quote, QuotedString
+
+from qpas.errors import InputError, quote, without_password
+from qpas.tracking.store import URI_VARIABLE
+
+GROUP_KEYS = ("solver.", "jump.")  # each option of these groups has keys of its own
+
+
+@dataclass(frozen=True)
+class Request:
+    arguments: list[str]  # for Hydra
+    command: str  # to type it again; holds no password
+    folders: list[Path]  # where a user's solver may be
+    forced: frozenset[str] = frozenset()  # keys that `arguments` adds with ++, though the user did not
+
+
+def read_command_line(words: list[str]) -> Request:
+    """A tracking URI moves to the environment, since launchers write overrides to disk and it may hold a password."""
+    parser = argparse.ArgumentParser(prog="qpas run", add_help=False, allow_abbrev=False)
+    for names in ("-cd", "--config-dir"), ("-cp", "--config-path"), ("-cn", "--config-name"):
+        parser.add_argument(*names)
+    parser.add_argument("-m", "--multirun", action="store_true")
+    known, rest = parser.parse_known_args(words)
+    folders = {
+        flag: Path(path).resolve() for flag, path in (("-cd", known.config_dir), ("-cp", known.config_path)) if path
+    }
+    flags = [f"{flag}={folder}" for flag, folder in folders.items()]  # Hydra would take a path from our own package
+    flags += [f"-cn={known.config_name}"] * bool(known.config_name) + ["-m"] * known.multirun
+    ours = not any(word.startswith("hydra/sweeper=") and word != "hydra/sweeper=qpas" for word in rest)
+    planned = ours and (known.multirun or "hydra.mode=MULTIRUN" in rest)
+    arguments, forced = [], set()
+    for word in rest:
+        key, equals, value = word.partition("=")
+        if not equals and not word.startswith("~") and not any(each.startswith("-") for each in rest):
+            raise InputError(f"expected key=value, not {quote(without_password(word))}")
+        if key.lstrip("+") == "tracking.uri":
+            os.environ[URI_VARIABLE], word = "" if value == "null" else value.strip("'\""), "++tracking.uri=null"
+        elif key == "instance" and os.path.isfile(value):  # noqa: PTH113 (Path raises on a long list of names)
+            word = f"instance={QuotedString(value, Quote.single).with_quotes()}"  # any file name, as it is
+        elif key.lstrip("+") == "experiment":
+            word = "~experiment" if value == "null" else f"experiment={value}"
+        elif planned and key.startswith(GROUP_KEYS):
+            # Hydra first composes the default solver, which may lack the key. The planner checks it against each.
+            word = f"++{word}"
+            forced.add(key)
+        arguments.append(word)
+    command = shlex.join(["qpas", "run", *map(without_password, words)])
+    return Request([*arguments, *flags], command, [Path.cwd(), *folders.values()], frozenset(forced))

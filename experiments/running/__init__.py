@@ -1,0 +1,1 @@
+"""Making the runs: the Hydra task, and the sweep that launches and follows its jobs."""

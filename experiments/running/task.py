@@ -1,0 +1,194 @@
+"""The Hydra task: from one composed config to a verified, tracked run and its R0."""
+
+import json
+import math
+import os
+import re
+import secrets
+import sys
+import time
+import traceback
+from contextlib import chdir, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hydra.core.hydra_config import HydraConfig
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from qpas.console import counted, tell
+from qpas.errors import Declined, IllegalLayout, InputError, first_line, quote, without_password
+from qpas.experiments.planning.fingerprint import environment
+from qpas.experiments.planning.job import UNNAMED, Job, resolved
+from qpas.experiments.planning.request import Request
+from qpas.experiments.running.notes import Event, Note, Notes
+from qpas.formats.writing.layout_json import to_json
+from qpas.formats.writing.svg import to_svg
+from qpas.problem.catalogue import record_for
+from qpas.solvers.runner import Result, run
+from qpas.tracking.liveness import OWNER_TAG, heartbeat, mark_dead_runs, this_process
+from qpas.tracking.pending import log_pending, park
+from qpas.tracking.record import RunRecord, now
+from qpas.tracking.runs import KEY_TAG, SWEEP_PREFIX, finished_runs, tag_runs
+from qpas.tracking.store import EXPERIMENT_VARIABLE, URI_VARIABLE, Store, experiment_name
+
+METRIC_NAME = re.compile(r"\w[\w -]{0,200}", re.ASCII)
+HARNESS_METRICS = {"R0", "J", "runtime", "time_to_best", "evaluations", "gap_percent", "success", "best_R0"}
+LONGEST_COMMAND = 4000  # MLflow limits a tag's length
+
+
+class RunFailed(Exception):
+    """The run is logged as failed. This tells Hydra so."""
+
+
+class Refusal(BaseException):
+    """Bad input, found by a job that our sweeper did not check. Unlike an exception, it ends Hydra's sweep at once."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """It carries all that a worker may not inherit, except a password, since a launcher may write it to disk."""
+
+    sweep: str
+    request: Request
+    uri: str
+    experiment: str
+    parent: str  # the process of the command
+    jobs: int | None = None  # how many our sweeper planned. Without it, each job checks the store for itself.
+    unnamed: frozenset[str] = UNNAMED  # keys that are no part of a variant's name
+    output_folders: list[Path] = field(default_factory=list)  # Hydra's, which are removed if they stay empty
+
+    @classmethod
+    def for_request(cls, request: Request) -> "Task":
+        sweep = f"{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}"
+        return cls(
+            sweep, request, without_password(os.environ.get(URI_VARIABLE, "")), experiment_name(), this_process()
+        )
+
+    @property
+    def folder(self) -> Path:
+        """Where the command was given. Relative paths start here, even under `hydra.job.chdir`."""
+        return self.request.folders[0]
+
+    @property
+    def notes(self) -> Notes:
+        return Notes(self.folder / "outputs" / f"running-{self.sweep}")
+
+    @property
+    def membership(self) -> tuple[str, str]:
+        """The tag of every run that this command asks for."""
+        about = {"command": self.request.command[:LONGEST_COMMAND]} | ({"jobs": self.jobs} if self.jobs else {})
+        return SWEEP_PREFIX + self.sweep, json.dumps(about, ensure_ascii=False)
+
+    def enter(self) -> None:
+        """Give this process the command's import path and tracking variables."""
+        sys.path += [folder for folder in map(str, self.request.folders) if folder not in sys.path]
+        os.environ[EXPERIMENT_VARIABLE] = self.experiment
+        if without_password(os.environ.get(URI_VARIABLE, "")) != self.uri:
+            os.environ[URI_VARIABLE] = self.uri
+
+    def open_store(self, job: Job) -> Store:
+        """Refuse a store that cannot be used, and clear up after earlier commands."""
+        store, experiment = Store.at(job.tracking[0], self.folder), job.tracking[1]
+        store.probe()
+        store.open_experiment(experiment)
+        store.follow_move()
+        if logged := log_pending(store)[0]:
+            tell(f"Logged {counted(logged, 'result')} that had been waiting on disk.")
+        mark_dead_runs(store, experiment)
+        try:
+            self.notes.write(Note(0, "opened", str(store), experiment))
+        except OSError as error:
+            raise InputError(f"cannot create the output folder {quote(error.filename)}: {error.strerror}") from None
+        os.environ[URI_VARIABLE] = store.uri  # with its password, which the note lacks
+        return store
+
+    def __call__(self, config: DictConfig) -> float:
+        """R0, or NaN if the solver declines the job."""
+        hydra = HydraConfig.get()
+        number = OmegaConf.select(hydra, "job.num", default=0)  # type: ignore[arg-type]
+        self.enter()
+        self.output_folders.append(Path(hydra.runtime.output_dir))
+        try:
+            with chdir(self.folder):
+                job = Job.from_config(config, hydra.runtime.choices)
+            if not self.jobs and isinstance(config.get("experiment"), DictConfig):
+                raise InputError("a preset that lists variants makes a sweep: add -m, and keep hydra/sweeper=qpas")
+            store = Store.at(job.tracking[0], self.folder) if self.jobs else self.open_store(job)
+        except (InputError, OmegaConfBaseException) as error:
+            if self.jobs:
+                raise
+            raise Refusal(str(error) if isinstance(error, InputError) else first_line(error)) from None
+        if job.how_read and not self.jobs and not number:
+            tell(job.how_read)
+        variant = job.variant(hydra.overrides.task, self.unnamed)
+        self.notes.write(Note(number, "started"))
+        with store.locked(job.key):  # another sweep may want the same run
+            radius, event, detail = self._reuse(job, store) or self._solve(job, store, variant, config)
+        sys.stdout.flush()  # what a user's solver printed
+        self.notes.write(Note(number, event, job.run_name(variant), detail))
+        if event == "failed":
+            raise RunFailed(detail)
+        return radius
+
+    def _reuse(self, job: Job, store: Store) -> tuple[float, Event, str] | None:
+        with suppress(InputError):  # without the store, the job simply runs
+            if not job.rerun and (found := finished_runs(store, job.tracking[1], [job.key])):
+                tag_runs(store, found.values(), *self.membership)
+                return found[job.key].metrics["R0"], "finished", "reused"
+        return None
+
+    def _solve(self, job: Job, store: Store, variant: str, config: DictConfig) -> tuple[float, Event, str]:
+        job.solver.warm_up()
+        tags = {"variant": variant, "sweep": self.sweep, KEY_TAG: job.key, OWNER_TAG: this_process()}
+        tags |= {"instance_digest": job.instance.digest, "solver_digest": job.source}
+        record = RunRecord(job.tracking[1], job.run_name(variant), job.params, environment() | tags)
+        record.tags.update([self.membership])
+        settings = OmegaConf.to_yaml(resolved(config, HydraConfig.get().runtime.choices))
+        record.artifacts["config.yaml"], begun = without_password(settings), False
+        with suppress(Exception):  # the result can wait on disk
+            record.begin(store)
+            begun = True
+        try:
+            with heartbeat(store, record.run_id, self.parent):
+                _fill(record, job, run(job.solver, job.instance, job.budget, job.seed))
+        except Declined as reason:
+            with suppress(Exception):
+                record.withdraw(store)
+            return math.nan, "skipped", first_line(reason)
+        except (Exception, SystemExit) as error:
+            kind = "illegal layout" if isinstance(error, IllegalLayout) else type(error).__name__
+            record.status, record.tags["failure"] = "FAILED", f"{kind}: {first_line(error)}"
+            record.artifacts["traceback.txt"] = without_password(traceback.format_exc())
+        record.ended, refusal = now(), ""
+        parked = park(record, store)
+        try:
+            with store.explained("write to"):
+                record.finish(store, begun)
+            parked.unlink(missing_ok=True)
+        except InputError as error:
+            refusal = str(error)
+        if record.status == "FAILED":
+            return math.nan, "failed", record.tags["failure"]
+        return record.metrics["R0"], "waiting" if refusal else "finished", refusal
+
+
+def _fill(record: RunRecord, job: Job, result: Result) -> None:
+    layout = result.layout
+    for name in result.counters:
+        if name in HARNESS_METRICS or not METRIC_NAME.fullmatch(name):
+            raise ValueError(f"a counter cannot be called {quote(name)}")
+    record.metrics = {name: float(value) for name, value in result.counters.items()} | {
+        "R0": layout.radius,
+        "J": layout.imbalance,
+        "runtime": result.runtime,
+        "time_to_best": result.time_to_best,
+        "evaluations": result.evaluations,
+    }
+    if best := record_for(job.instance):
+        record.metrics["gap_percent"] = 100 * (layout.radius / best.radius - 1)
+    if layout.fit:
+        record.metrics["success"], record.tags["fit"] = float(layout.fit == "fits"), layout.fit
+    record.history = {str(round(1000 * seconds)): radius for seconds, radius in result.history}
+    record.artifacts |= {"layout.json": to_json(layout), "layout.svg": to_svg(layout)}
+    record.status = "FINISHED"

@@ -1,0 +1,76 @@
+"""A run as it goes into MLflow."""
+
+import hashlib
+import posixpath
+import re
+import tempfile
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from qpas.tracking.runs import HISTORY
+from qpas.tracking.store import Store
+
+LONGEST_KEY, LONGEST_VALUE = 250, 6000  # MLflow's limits on a param
+
+
+def now() -> int:
+    return int(time.time() * 1000)
+
+
+@dataclass
+class RunRecord:
+    """Its fields are also the format of a parked result."""
+
+    experiment: str
+    name: str
+    params: dict[str, str]
+    tags: dict[str, str]
+    started: int = field(default_factory=now)
+    ended: int = 0
+    status: str = "RUNNING"
+    run_id: str | None = None
+    metrics: dict[str, float] = field(default_factory=dict)
+    history: dict[str, float] = field(default_factory=dict)  # R0 by millisecond
+    artifacts: dict[str, str] = field(default_factory=dict)
+
+    def begin(self, store: Store) -> None:
+        """Create the run, with its params so that one which dies can still be told apart."""
+        from mlflow.entities import Param
+
+        if self.run_id is None:
+            experiment_id = store.open_experiment(self.experiment)
+            self.run_id = store.client.create_run(experiment_id, self.started, self.tags, self.name).info.run_id
+        params = [Param(_param_key(key), _cut(value, LONGEST_VALUE)) for key, value in self.params.items()]
+        store.client.log_batch(self.run_id, params=params, synchronous=True)
+
+    def finish(self, store: Store, begun: bool = False) -> None:
+        """Store everything, and only then set the status. Safe to repeat after a failure at any point."""
+        from mlflow.entities import Metric, RunTag
+
+        if not begun:
+            self.begin(store)
+        metrics = [Metric(name, value, self.ended, 0) for name, value in self.metrics.items()]
+        metrics += [Metric(HISTORY, value, self.started + int(step), int(step)) for step, value in self.history.items()]
+        tags = [RunTag(name, self.tags[name]) for name in ("fit", "failure") if name in self.tags]
+        store.client.log_batch(self.run_id, metrics, tags=tags, synchronous=True)
+        with tempfile.TemporaryDirectory() as folder:
+            for name, text in self.artifacts.items():
+                Path(folder, name).write_text(text, encoding="utf-8")
+            store.client.log_artifacts(self.run_id, folder)
+        store.client.set_terminated(self.run_id, self.status, self.ended)
+
+    def withdraw(self, store: Store) -> None:
+        store.client.set_terminated(self.run_id, "KILLED")
+        store.client.delete_run(self.run_id)
+
+
+def _param_key(key: str) -> str:
+    """A character that MLflow refuses becomes its code: `overlap (%)` is `overlap _28__25__29_`."""
+    refused = r"[^\w.\- :/]" if posixpath.normpath(key) == key else r"[^\w.\- :]"
+    return _cut(re.sub(refused, lambda match: f"_{ord(match[0]):x}_", key), LONGEST_KEY)
+
+
+def _cut(text: str, longest: int) -> str:
+    """Texts that differ still do. The run's config.yaml has them whole."""
+    return text if len(text) <= longest else f"{text[: longest - 13]}-{hashlib.sha256(text.encode()).hexdigest()[:12]}"

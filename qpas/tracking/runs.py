@@ -1,0 +1,72 @@
+"""Finding and marking runs."""
+
+from collections.abc import Collection, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any
+
+from qpas.tracking.store import Store
+
+HISTORY, KEY_TAG, SWEEP_PREFIX = "best_R0", "run_key", "sweep."
+PAGE = 1000
+HISTORY_REQUESTS = 4  # at a time, to hide a server's latency
+FEW_KEYS = 30  # up to here a search for each is quicker than reading a large experiment
+
+
+@dataclass(slots=True)
+class StoredRun:
+    id: str
+    status: str
+    started: int  # milliseconds since 1970
+    params: dict[str, str] = field(default_factory=dict)
+    metrics: dict[str, float] = field(default_factory=dict)
+    tags: dict[str, str] = field(default_factory=dict)
+    history: list[tuple[int, float]] = field(default_factory=list)  # (milliseconds, R0)
+
+    @property
+    def is_whole(self) -> bool:
+        """Release 0.1 could mark a run as finished without its params."""
+        return self.status == "FINISHED" and "seed" in self.params and "R0" in self.metrics
+
+
+def read_runs(store: Store, experiment: str, query: str = "", histories: bool = False) -> list[StoredRun]:
+    """An experiment's runs, oldest first. `query` is MLflow's filter, and must hold no text of a user's."""
+
+    def convert(run: Any) -> StoredRun:
+        info, data = run.info, run.data
+        points = store.client.get_metric_history(info.run_id, HISTORY) if histories and HISTORY in data.metrics else []
+        history = sorted({(point.step, point.value) for point in points})
+        return StoredRun(info.run_id, info.status, info.start_time, data.params, data.metrics, data.tags, history)
+
+    runs: list[StoredRun] = []
+    with store.explained("read"), ThreadPoolExecutor(HISTORY_REQUESTS if store.is_server else 1) as pool:
+        found, token = store.client.get_experiment_by_name(experiment), None
+        while found is not None and found.lifecycle_stage == "active":
+            page = store.client.search_runs([found.experiment_id], query, max_results=PAGE, page_token=token)
+            runs += pool.map(convert, page)
+            if not (token := page.token):
+                break
+    return sorted(runs, key=lambda run: (run.started, run.id))
+
+
+def runs_of_key(store: Store, experiment: str, key: str) -> list[StoredRun]:
+    return read_runs(store, experiment, f"tags.{KEY_TAG} = '{key}'")
+
+
+def runs_of_sweep(store: Store, experiment: str, sweep: str) -> list[StoredRun]:
+    return read_runs(store, experiment, f"tags.`{SWEEP_PREFIX}{sweep}` LIKE '%'")
+
+
+def finished_runs(store: Store, experiment: str, keys: Collection[str]) -> dict[str, StoredRun]:
+    """The latest whole run of each of these run keys that has one."""
+    if len(keys) > FEW_KEYS:
+        runs = read_runs(store, experiment)
+    else:
+        runs = [run for key in keys for run in runs_of_key(store, experiment, key)]
+    return {run.tags[KEY_TAG]: run for run in runs if run.is_whole and run.tags.get(KEY_TAG) in keys}
+
+
+def tag_runs(store: Store, runs: Iterable[StoredRun], key: str, value: str) -> None:
+    with store.explained("write to"):
+        for run in runs:
+            store.client.set_tag(run.id, key, value)

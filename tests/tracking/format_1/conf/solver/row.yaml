@@ -1,0 +1,2 @@
+_target_: row.solve
+gap: 0.5
