@@ -21,7 +21,9 @@ ALPHA = 0.05
 POWER = 0.9  # the chance that the advised number of seeds finds a difference
 RELABELLINGS = 4999  # all of them are tried where there are no more than this
 NO_SUCCESS = 0.5  # successes to count where there was none, so that the expected work has a finite lower estimate
-TAIL = 2  # a few seeds show only part of a long tail's skew; simulations set this allowance for the rest
+# Standard errors added towards a long tail, for each unit of skew and at most. Edgeworth's series gives half as much
+# at 95%, but a few seeds show only part of the skew; simulations set the allowance for the rest.
+TAIL, LONGEST_TAIL = 2.9, 1.5
 ROUNDING = 1e-12  # differences of logarithms below this are ties
 
 
@@ -104,7 +106,7 @@ class Difference:
             return least, least
         student = float(stdtrit(self.seeds - 1, 1 - alpha / 2))  # one sample's freedom, since either may dominate
         skew = ours.skew * (ours.error / error) ** 3 - theirs.skew * (theirs.error / error) ** 3
-        tail = TAIL * skew * (2 * normal**2 + 1) / 6  # the first term of Edgeworth's series
+        tail = min(max(TAIL * skew, -LONGEST_TAIL), LONGEST_TAIL)
         return max((student + max(-tail, 0)) * error, least), max((student + max(tail, 0)) * error, least)
 
     def interval(self, alpha: float = ALPHA) -> tuple[float, float]:

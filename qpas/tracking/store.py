@@ -167,7 +167,10 @@ def _probe_file(file: Path) -> None:
 
 def _create_database(file: Path) -> None:
     """Made elsewhere and copied, so that a kill leaves no half-made store, and no file is replaced while open."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, replacing(file) as draft:
+    memory = (
+        "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
+    )  # spares MLflow's migrations their waits for the disk
+    with tempfile.TemporaryDirectory(dir=memory, ignore_cleanup_errors=True) as folder, replacing(file) as draft:
         _client.__wrapped__(_sqlite_uri(Path(folder, "new.db")))
         shutil.copyfile(Path(folder, "new.db"), draft)
 

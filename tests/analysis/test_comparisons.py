@@ -127,6 +127,13 @@ def test_stalling_early_is_not_rewarded():
     assert re.search(r"worse, at least [\d.]+ times the work$", line)
 
 
+def test_two_successes_in_fifty_are_worse_than_fifty_even_among_many_tests():
+    runs = targeted({"a": 1}, seeds=50, spread=1)
+    for run in runs[52:]:
+        run.metrics |= {"success": 0, "evaluations": 300, "runtime": 3}
+    assert compared(runs)["jump=random"].effect.whole.sign(tests=40) == 1
+
+
 def test_runs_that_miss_the_target_or_break_down_are_censored():
     runs = targeted({"a": 1}, seeds=4, spread=0)
     runs[0].metrics |= {"success": 0, "evaluations": 3000, "runtime": 3}
