@@ -124,11 +124,12 @@ class Difference:
     def sign(self, tests: int = 1) -> int:
         """-1 or 1 if the difference is clear, among so many that are tested together; otherwise 0.
 
-        The permutation test is exact whatever the data, but five seeds bound its p at 1/126. So the correction for
-        many tests (Bonferroni's) falls on the interval, which must exclude zero too.
+        The exact test and the interval must both show it, and one of them even after Bonferroni's correction. That
+        cannot be asked of the test alone, because five seeds bound its p at 1/126.
         """
-        low, high = self.interval(ALPHA / tests)
-        return int(np.sign(self.estimate)) if (low > 0 or high < 0) and self.p <= ALPHA else 0
+        (low, high), (wide_low, wide_high) = self.interval(), self.interval(ALPHA / tests)
+        clear = low * high > 0 and self.p <= (ALPHA if wide_low * wide_high > 0 else ALPHA / tests)
+        return int(np.sign(self.estimate)) if clear else 0
 
     def seeds_needed(self, margin: float, tests: int = 1) -> int | None:
         """About how many seeds would find a difference of the size seen, or of `margin` if that is larger."""

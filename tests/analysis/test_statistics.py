@@ -38,6 +38,16 @@ def test_equal_variants_are_seldom_told_apart(kind, seeds):
     assert np.mean([trial.sign() != 0 for trial in trials]) <= 0.05 + ERROR
 
 
+@pytest.mark.parametrize("seeds", [5, 15])
+@pytest.mark.parametrize("kind", ["lognormal", "censored and tied"])
+def test_eight_equal_variants_are_seldom_told_from_their_baseline(kind, seeds):
+    rng, errors = np.random.default_rng(SEED), 0
+    for _ in range(TRIALS // 2):
+        baseline = sample(kind, rng, seeds)
+        errors += any(Difference(sample(kind, rng, seeds), baseline).sign(tests=8) for _ in range(8))
+    assert errors / (TRIALS // 2) <= 0.05 + ERROR
+
+
 @pytest.mark.parametrize("factor", [1, 2])
 @pytest.mark.parametrize("seeds", [5, 15, 50])
 @pytest.mark.parametrize("kind", COSTS)
