@@ -27,7 +27,8 @@ class Progress:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._bar.stop()
+        if not self._bar.disable:  # an older rich would print an empty line
+            self._bar.stop()
 
     def job_started(self) -> None:
         self._began = self._began or time.monotonic()
