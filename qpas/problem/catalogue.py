@@ -10,8 +10,10 @@ import numpy as np
 
 from qpas.errors import InputError, check_number, quote
 from qpas.problem.instance import Instance, check_count
+from qpas.problem.practice import KINDS, practice_list
 
 FAMILY = re.compile(r"(equal|linear)-([0-9]{1,99})")
+PRACTICE = re.compile(rf"practice-({'|'.join(KINDS)})-([1-9][0-9]{{0,8}})")
 CAVEAT = "The set1, set2 and set3 instances are reconstructions or stand-ins: the paper's own discs could not be found."
 RECORD_CAVEAT = (
     "Records ignore balance, and our copies are years old: a negative gap shows a stale record, not a world record."
@@ -44,7 +46,7 @@ def records() -> dict[str, Record]:
 
 
 def is_built_in(name: str) -> bool:
-    return name in provenances() or bool(FAMILY.fullmatch(name))
+    return name in provenances() or bool(FAMILY.fullmatch(name) or PRACTICE.fullmatch(name))
 
 
 def built_in(name: str) -> Instance | None:
@@ -54,6 +56,8 @@ def built_in(name: str) -> Instance | None:
         check_count(count)
         radii = np.ones(count) if family == "equal" else np.arange(1.0, count + 1)
         return Instance.of(radii, name=f"{family}-{count}")
+    if match := PRACTICE.fullmatch(name):
+        return Instance.of(*practice_list(match[1], int(match[2])), name=name)
     rows = [row for row in _table("discs") if row["instance"] == name for _ in range(int(row["count"]))]
     if not rows:
         return None

@@ -55,3 +55,13 @@ def test_the_ring_layout_is_legal_and_above_the_bound(heap):
 def test_families_keep_the_limits(name):
     with pytest.raises(InputError, match=r"no discs|20,000"):
         built_in(name)
+
+
+def test_practice_lists_are_of_their_kinds_and_differ_by_seed():
+    for number in range(1, 30):
+        sizes, deck, heavy = (built_in(f"practice-{kind}-{number}") for kind in ("sizes", "deck", "heavy"))
+        assert 30 <= len(sizes) <= 300
+        assert 2 <= len(set(sizes.radii)) <= 5
+        assert 20 <= len(deck) <= 25
+        assert heavy.weights[:2].min() > 0.08
+        assert deck.digest == built_in(deck.name).digest != built_in(f"practice-deck-{number + 1}").digest

@@ -3,6 +3,8 @@
 A *share* is a fraction of that budget, and *work* is a count of evaluations.
 """
 
+import math
+
 from qpas.solvers.fast.parameters import LARGE, Parameters
 from qpas.solvers.fast.polish import LEAST_ESTIMATE_WORK, full_polish_work
 from qpas.solvers.threads import ThreadBudget
@@ -36,15 +38,20 @@ class BudgetAllocator:
         """Whether one as long as the last still fits. A shorter one would not compete."""
         return self._last_anneal_share < self.search_share
 
+    @property
+    def anneals_are_cut_short(self) -> bool:
+        """Whether a radius is asked for, and the search is still too young for an anneal of the usual length."""
+        usual = min(self._usual_anneal_share, self._share_for(int(self._parameters.anneal_steps * self._n**2)))
+        return self._longest_step < min(usual, self.search_share - self._estimate_share)
+
     def anneal_share(self, length: float = 1.0) -> float:
         """For an anneal of this multiple of the usual length; zero or less if it is too late for one."""
-        share = self._parameters.anneal_share * max(1, 3 * self._n / LARGE)
-        # With several threads each anneal stays about as long as one thread alone would make it.
-        share = min(share * self._jobs, max(share, MOST_ANNEAL_SHARE))
-        return min(length * share, self.search_share - self._estimate_share)
+        return min(length * self._usual_anneal_share, self.search_share - self._estimate_share, self._longest_step)
 
     def walk_share(self) -> float:
-        return min(self._parameters.walk_share * self._jobs, max(self.search_share, LEAST_RESERVE / 4))
+        return min(
+            self._parameters.walk_share * self._jobs, max(self.search_share, LEAST_RESERVE / 4), self._longest_step
+        )
 
     def polish_share(self, meets_target: bool) -> float:
         """For polishing the best layout now; zero if that is not due.
@@ -56,8 +63,19 @@ class BudgetAllocator:
         if meets_target:
             return MOST_RESERVE
         if self._polish_work <= EARLY_POLISH_SHARE * self._budget.done:
-            return 2 * LEAST_RESERVE
+            return min(2 * LEAST_RESERVE, self._longest_step)
         return 0.0
+
+    @property
+    def _usual_anneal_share(self) -> float:
+        share = self._parameters.anneal_share * max(1, 3 * self._n / LARGE)
+        # With several threads each anneal stays about as long as one thread alone would make it.
+        return min(share * self._jobs, max(share, MOST_ANNEAL_SHARE))
+
+    @property
+    def _longest_step(self) -> float:
+        """With a radius to fit, a step takes at most as long as all before it, so more time allowed delays no fit."""
+        return math.inf if self._budget.whole.radius is None else self._budget.used
 
     @property
     def _estimate_share(self) -> float:

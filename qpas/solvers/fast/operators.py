@@ -62,6 +62,8 @@ class Operators:
 
     def restart(self, annealed: bool = True) -> None:
         """Make a new layout the current one, and anneal it if the settings and the budget allow."""
+        if self._budget.exhausted:  # a polish has just met the target
+            return
         n, rng = self._scaled.n, self._rng
         radius, heating = START_RADIUS * self._best_radius, 1.0
         if self._settings.lattice and self._parameters is CRYSTAL and (n > LARGE or rng.random() < LATTICE_SHARE):
@@ -94,7 +96,7 @@ class Operators:
 
     def walk(self) -> None:
         """A tabu walk in a container a little smaller than the best, if the settings allow."""
-        if not self._settings.walk:
+        if not self._settings.walk or self._budget.exhausted:
             return
         self._counts["walks"] += 1
         shrink = self._parameters.shrink * LEAST_SHRINK ** self._rng.random()

@@ -30,6 +30,7 @@ PADDING = 2
 # Specks that land badly can push the container out, further than the last pressure has time to close it. If it grew
 # by this share, the polish is left open, and the next one drops them elsewhere.
 SWOLLEN = 1e-5
+ROOM = 10  # pressures: more than the padding and the last overlaps add to the radius, as a share of it
 
 
 def full_polish_work(n: int) -> int:
@@ -60,7 +61,7 @@ class Polisher:
         points = self._points_for(self._without_specks, candidate.points, candidate.points[0, n])
         end = min(budget.used + share, 1.0)
         most_steps = FINE_STEPS_PER_DISC * n + ROUGH_STEPS
-        complete = False
+        complete, target = False, budget.whole.radius
         for stage in range(candidate.stage, len(FINE)):
             pressure = FINE[stage]
             tolerance = max(FINE_TOLERANCE, math.sqrt(ROUNDING / pressure))
@@ -68,6 +69,8 @@ class Polisher:
             compress(self._without_specks, points, pressure * candidate.radius, tolerance, steps)
             if budget.done - before >= WORK * steps and steps < most_steps:
                 break  # no time to settle at a lower pressure
+            if target and (points[0, n] + ROOM * pressure * candidate.radius) * scaled.unit < target:
+                break  # it fits already
         else:
             complete = True
         candidate.points, candidate.stage = points.copy(), stage

@@ -27,6 +27,11 @@ class RestartPolicy:
         self.anneals_first_layout = settings.anneal and parameters is not CRYSTAL
         self._forced = not self.anneals_first_layout
 
+    @property
+    def lengthens_anneals(self) -> bool:
+        """Whether to anneal and walk again, for longer, before the first anneal of the usual length."""
+        return self._allocator.anneals_are_cut_short
+
     def force_restart(self) -> None:
         """Make the next start a new layout."""
         self._forced = True

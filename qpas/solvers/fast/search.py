@@ -17,6 +17,11 @@ def search(operators: Operators, restarts: RestartPolicy, budget: ThreadBudget, 
     if restarts.anneals_first_layout:
         operators.anneal(length=PREVIEW)
         operators.polish_if_due()
+        while restarts.lengthens_anneals and not budget.exhausted:
+            operators.anneal()
+            operators.polish_if_due()
+            operators.walk()
+            operators.polish_if_due()
         operators.anneal(migration=migration)
         operators.polish_if_due()
         operators.walk()

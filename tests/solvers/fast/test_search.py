@@ -148,6 +148,7 @@ def steps_of(walks, starts, anneals_first_layout=False, diverged=False):
     budget = budget_at(0, walks)
     operators = LoggedOperators(budget, diverged)
     policy = SimpleNamespace(
+        lengthens_anneals=False,
         anneals_first_layout=anneals_first_layout,
         next_start=lambda used: starts.pop(0),
         force_restart=lambda: starts.insert(0, Start.NEW),

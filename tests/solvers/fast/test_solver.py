@@ -133,3 +133,12 @@ def test_slsqp_has_exact_gradients_and_declines_what_it_cannot_handle():
     assert programme.slack_gradient(point) == pytest.approx(approx_fprime(point, programme.slack), abs=1e-5)
     with pytest.raises(qpas.Declined, match="this instance has 91"):
         qpas.solve(np.ones(91), solver="slsqp", seconds=3)
+
+
+@pytest.mark.parametrize("name", ["practice-sizes-3", "linear-100", "equal-200"])
+def test_allowing_more_time_does_not_delay_a_fit(name):
+    radius = 1.005 * solved(name, 30_000).layout.radius
+    for seed in range(SEED, SEED + 3):
+        result = run(Solver.named("fast"), built_in(name), Budget(None, 10**9, radius), seed)
+        assert result.layout.fit == "fits"
+        assert result.evaluations < 500_000  # one anneal of the usual length would be more, or a walk after it
