@@ -50,7 +50,9 @@ def run_app(words: list[str]) -> Conclusion:
         raise InputError(str(refusal)) from None
     except KeyboardInterrupt:
         interrupted = True
-    except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
+    except (InputError, BrokenPipeError):
+        raise
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
         raise InputError(explained(error)) from None
     finally:
         kill_workers()

@@ -33,7 +33,7 @@ def grid_of(overrides: Iterable[str], loader: Any) -> Grid:
 
 def grids_of(config: DictConfig, typed: Grid, loader: Any) -> Iterator[Grid]:
     """`hydra.sweeper.params`, under each of a preset's variants if it lists any, under what was typed."""
-    params = grid_of((f"{key}={values}" for key, values in config.hydra.sweeper.params.items()), loader)
+    params = grid_of((f"{key}={values}" for key, values in (config.hydra.sweeper.get("params") or {}).items()), loader)
     preset: Any = config.get("experiment")
     if not isinstance(preset, DictConfig):
         preset = {"variants": [[]]}

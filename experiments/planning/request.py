@@ -33,20 +33,23 @@ def read_command_line(words: list[str]) -> Request:
         flag: Path(path).resolve() for flag, path in (("-cd", known.config_dir), ("-cp", known.config_path)) if path
     }
     flags = [f"{flag}={folder}" for flag, folder in folders.items()]  # Hydra would take a path from our own package
-    flags += [f"-cn={known.config_name}"] * bool(known.config_name) + ["-m"] * known.multirun
+    asks_hydra = any(word.startswith("-") for word in rest)  # --help, --cfg and the like, which refuse -m beside them
+    flags += [f"-cn={known.config_name}"] * bool(known.config_name) + ["-m"] * (known.multirun and not asks_hydra)
     ours = not any(word.startswith("hydra/sweeper=") and word != "hydra/sweeper=qpas" for word in rest)
     planned = ours and (known.multirun or "hydra.mode=MULTIRUN" in rest)
     arguments, forced = [], set()
     for word in rest:
         key, equals, value = word.partition("=")
-        if not equals and not word.startswith("~") and not any(each.startswith("-") for each in rest):
+        if not equals and not word.startswith("~") and not asks_hydra:
             raise InputError(f"expected key=value, not {quote(without_password(word))}")
         if key.lstrip("+") == "tracking.uri":
             os.environ[URI_VARIABLE], word = "" if value == "null" else value.strip("'\""), "++tracking.uri=null"
         elif key == "instance" and os.path.isfile(value):  # noqa: PTH113 (Path raises on a long list of names)
             word = f"instance={QuotedString(value, Quote.single).with_quotes()}"  # any file name, as it is
+        elif word == "experiment=null":
+            continue
         elif key.lstrip("+") == "experiment":
-            word = "~experiment" if value == "null" else f"experiment={value}"
+            word = f"experiment={value}"
         elif planned and key.startswith(GROUP_KEYS):
             # Hydra first composes the default solver, which may lack the key. The planner checks it against each.
             word = f"++{word}"

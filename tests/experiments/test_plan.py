@@ -141,3 +141,16 @@ def test_a_mistake_exits_2_and_creates_nothing(line, cause, tmp_path):
     (message,) = command("run", *line.split(), cwd=tmp_path, status=2).stderr.splitlines()
     assert re.search(cause, message)
     assert not list(tmp_path.iterdir())
+
+
+def test_hydra_answers_its_own_flags_even_beside_multirun(tmp_path):
+    assert "seconds: 7" in command("run", "-m", "seconds=7", "experiment=null", "--cfg", "job", cwd=tmp_path).stdout
+
+
+@pytest.mark.parametrize("content", [b"a: [", b"\xff\xfe", b"just text"])
+def test_a_broken_config_file_is_named_without_a_traceback(tmp_path, content):
+    (tmp_path / "solver").mkdir()
+    (tmp_path / "solver/broken.yaml").write_bytes(content)
+    assert (
+        command("run", "-m", "--config-dir", ".", "solver=qpas,broken", cwd=tmp_path, status=2).stderr.count("\n") == 1
+    )
