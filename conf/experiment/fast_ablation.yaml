@@ -1,8 +1,8 @@
-# The fast solver with one strategy off at a time, on unequal and equal discs.
+# The fast solver with one strategy off at a time, on unequal, stock and equal discs.
 shared:
   - solver=fast
-  - instance=linear-30,set1-n40,set3-n162,equal-500,equal-2000
-  - seed=range(15)
+  - instance=linear-30,set3-n162,practice-deck-2,practice-sizes-6,practice-sizes-14,equal-2000
+  - seed=range(16)
   - seconds=0.5
 variants:
   - []
@@ -11,3 +11,5 @@ variants:
   - [solver.swaps=false]
   - [solver.lattice=false]
   - [solver.elite=false]
+  - [solver.population=false]
+  - [solver.cluster_swaps=false]

@@ -61,6 +61,11 @@ def minimum(a: Lanes, b: Lanes) -> Lanes:
     return np.minimum(a, b)
 
 
+def where_positive(test: Lanes, a: Lanes, b: Lanes) -> Lanes:
+    """a in the lanes where `test` is above zero, and b in the others."""
+    return np.where(test > 0, a, b)
+
+
 def multiply_add(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
     """a·b + c, in one instruction where the CPU has it."""
     return a * b + c
@@ -216,6 +221,11 @@ def _choice(comparison: str) -> Callable[[_Emitter], Any]:
     return lambda e: e.builder.select(e.builder.fcmp_ordered(comparison, e.lanes(0), e.lanes(1)), *map(e.lanes, (0, 1)))
 
 
+def _where_positive(e: _Emitter) -> Any:
+    test = e.lanes(0)
+    return e.builder.select(e.builder.fcmp_ordered(">", test, test.type([0.0] * LANES)), e.lanes(1), e.lanes(2))
+
+
 def _register_all() -> None:
     array, index, anything = types.Array, types.Integer, types.Any
     mixed = (LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType)
@@ -225,6 +235,7 @@ def _register_all() -> None:
     _register(maximum, lambda a, b: _lanes_type(a, b), _choice(">"), *mixed)
     _register(minimum, lambda a, b: _lanes_type(a, b), _choice("<"), *mixed)
     _register(less_mask, lambda a, b: types.int64, _less_mask, *mixed)
+    _register(where_positive, lambda test, a, b: test, _where_positive, (LanesType,) * 3)
     _register(total, lambda a: types.float64, _total, (LanesType,))
     _register(inverse_root, lambda a: a, _inverse_root, (LanesType,))
     _register(filled, lambda a, value: LanesType(a.dtype), lambda e: e.lanes(1), (array, types.Number))

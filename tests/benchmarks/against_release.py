@@ -47,7 +47,7 @@ def problem(name, balance):
 
 
 def side_by_side(problems, seconds, seeds, release):
-    """For each problem, an array of (seed, ours or the release's, radius or seconds taken)."""
+    """For each problem, an array of (seed, budget, radius or seconds taken). The last budget is the release's."""
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", release, "qpas"], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
@@ -65,7 +65,7 @@ def side_by_side(problems, seconds, seeds, release):
 
         def both(arguments):
             pair, results = free.get(), []
-            for worker, budget in zip(pair, seconds, strict=True):
+            for worker, budget in zip([pair[0]] * (len(seconds) - 1) + [pair[1]], seconds, strict=True):
                 print(json.dumps(arguments | {"seconds": budget}), file=worker.stdin)
                 results.append(json.loads(worker.stdout.readline()))
             free.put(pair)
@@ -75,19 +75,23 @@ def side_by_side(problems, seconds, seeds, release):
             runs = list(pool.map(both, [each | {"seed": seed} for each in problems.values() for seed in range(seeds)]))
         for worker in np.ravel(workers):
             worker.communicate()
-    return dict(zip(problems, np.reshape(runs, (len(problems), seeds, 2, 2)), strict=True))
+    return dict(zip(problems, np.reshape(runs, (len(problems), seeds, len(seconds), 2)), strict=True))
 
 
 def print_radii(results):
-    rows = []
-    print(f"{'list':32} {'ours':>8} {'release':>8}  (% above the best of either)  difference ± its standard error")
-    for name, runs in results.items():
-        gaps = 100 * (runs[..., 0] / runs[..., 0].min() - 1)
-        rows.append([*gaps.mean(axis=0), gaps.var(axis=0, ddof=1).sum() / len(gaps)])
-        ours, theirs, variance = rows[-1]
-        print(f"{name:32} {ours:8.3f} {theirs:8.3f}  {ours - theirs:+.3f} ± {variance**0.5:.3f}")
-    ours, theirs, variance = np.mean(rows, axis=0)
-    print(f"{'mean':32} {ours:8.3f} {theirs:8.3f}  {ours - theirs:+.3f} ± {(variance / len(rows)) ** 0.5:.3f}")
+    def line(name, means, variances):
+        differences = (
+            f"{mean - means[-1]:+.3f} ± {(each + variances[-1]) ** 0.5:.3f}"
+            for mean, each in zip(means[:-1], variances, strict=False)
+        )
+        print(f"{name:32}", *(f"{mean:7.3f}" for mean in means), " ", "   ".join(differences))
+
+    print("% above the best of any run, for each budget; then ours less the release's, ± its standard error")
+    gaps = np.array([100 * (runs[..., 0] / runs[..., 0].min() - 1) for runs in results.values()])
+    means, variances = gaps.mean(axis=1), gaps.var(axis=1, ddof=1) / gaps.shape[1]
+    for row in zip(results, means, variances, strict=True):
+        line(*row)
+    line("mean", means.mean(axis=0), variances.mean(axis=0) / len(results))
 
 
 def print_times(results):
@@ -132,7 +136,7 @@ def others():
 
 # The problems, our seconds and the release's, the seeds, and what to print.
 CHECKS = {
-    "speed": (held_out, (2, 6), 16, print_radii),
+    "speed": (held_out, (0.6, 2, 6), 16, print_radii),
     "decks": (decks, (20, 20), 5, print_radii),
     "fit": (ducts, (60, 60), 16, print_times),
     "others": (others, (1, 1), 16, print_radii),
@@ -141,9 +145,10 @@ CHECKS = {
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("check", choices=CHECKS)
-    parser.add_argument("--seconds", type=float, nargs=2, metavar=("OURS", "RELEASE"))
+    parser.add_argument("--seconds", type=float, nargs="+", help="our budgets, and last the release's")
     parser.add_argument("--seeds", type=int)
     parser.add_argument("--release", default="b5796cd")
     given = parser.parse_args()
     problems, seconds, seeds, show = CHECKS[given.check]
-    show(side_by_side(problems(), given.seconds or seconds, given.seeds or seeds, given.release))
+    print("seconds:", *(seconds := given.seconds or seconds))
+    show(side_by_side(problems(), seconds, given.seeds or seeds, given.release))

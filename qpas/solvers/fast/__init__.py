@@ -1,7 +1,8 @@
 """The fast solver: annealing with swaps, tabu walks, and a polish under falling pressure. See docs/fast-solver.md.
 
 Read `search` first. It asks `restarts` where to go next and `allocation` how long a step may take, and `operators`
-does the steps: an anneal (`annealing`, `langevin`), a walk (`tabu_walk`, `relax`), a polish (`polish`, `compression`).
+does the steps: an anneal of one layout (`annealing`, `langevin`) or of sixteen (`population`, `replicas`), a walk
+(`tabu_walk`, `relax`), a polish (`polish`, `compression`).
 """
 
 import math
@@ -20,7 +21,7 @@ from qpas.solvers.fast import starts
 from qpas.solvers.fast.elite import EliteSet
 from qpas.solvers.fast.migration import Migration
 from qpas.solvers.fast.operators import Operators
-from qpas.solvers.fast.parameters import SMALL, parameters_for
+from qpas.solvers.fast.parameters import GLASS, SMALL, parameters_for
 from qpas.solvers.fast.restarts import RestartPolicy
 from qpas.solvers.fast.scaling import scale
 from qpas.solvers.fast.search import search
@@ -35,7 +36,8 @@ def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: 
     else:
         report(ring_layout(instance))
     scaled = scale(instance)
-    parameters, settings = parameters_for(scaled.radii), settings.for_size(scaled.n)
+    parameters = parameters_for(scaled.radii)
+    settings = settings.for_instance(scaled.n, parameters)
     elite, migration = EliteSet(), Migration() if settings.jobs > 1 else None
     generators = rng.spawn(settings.jobs)
     counters: list[Counter[str]] = []
@@ -58,9 +60,9 @@ def warm_up() -> None:
     instance, budget = Instance.of([1e-3, 1, 2, 3, 4, 5]), Budget(None, evaluations=1_000_000)
     with compiling("fast"):
         scaled, rng, report = scale(instance), np.random.default_rng(0), Report(instance, budget, enough=-math.inf)
-        parameters = parameters_for(scaled.radii)
-        operators = Operators(scaled, Settings(), parameters, EliteSet(), ThreadBudget(budget), rng, report)
+        operators = Operators(scaled, Settings(), GLASS, EliteSet(), ThreadBudget(budget), rng, report)
         operators.restart(annealed=False)
         operators.anneal(length=0.01)
+        operators.anneal()  # long enough for a population
         operators.walk()
         operators.polish(share=1.0)

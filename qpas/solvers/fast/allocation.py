@@ -13,6 +13,7 @@ MOST_ANNEAL_SHARE = 0.87
 EARLY_POLISH_SHARE = 0.05  # of the work so far may go on polishing layouts that will probably be beaten
 MOST_ESTIMATE_SHARE = 0.4
 LEAST_RESERVE, MOST_RESERVE = 0.01, 0.1  # the share that is kept for the last polish
+POPULATION_STEPS, LEAST_POPULATION_STEPS = 30, 2  # times n²
 
 
 class BudgetAllocator:
@@ -46,7 +47,15 @@ class BudgetAllocator:
 
     def anneal_share(self, length: float = 1.0) -> float:
         """For an anneal of this multiple of the usual length; zero or less if it is too late for one."""
-        return min(length * self._usual_anneal_share, self.search_share - self._estimate_share, self._longest_step)
+        longest = self._longest_step * min(length, 1)
+        return min(length * self._usual_anneal_share, self.search_share - self._estimate_share, longest)
+
+    def population_steps(self, work_per_step: int) -> float:
+        """How long a population anneal should be; zero if there is too little time for it to beat a lone one."""
+        affordable = self._budget.work_in(self.anneal_share()) / work_per_step
+        if affordable < LEAST_POPULATION_STEPS * self._n**2:
+            return 0
+        return POPULATION_STEPS * self._n**2
 
     def walk_share(self) -> float:
         return min(

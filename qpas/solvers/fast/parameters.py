@@ -1,11 +1,11 @@
 """How to search each sort of instance. Lengths and temperatures are for a root-mean-square radius of 1."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from qpas.problem.instance import Floats
+from qpas.solvers.fast.schedule import Schedule, Stage
 from qpas.solvers.fast.starts import nearly_equal
 
 SMALL = 20  # discs; up to here a walk finds its own way, and annealing is time lost
@@ -13,17 +13,8 @@ LARGE = 700  # from here a random start cannot crystallise in time, and anneals 
 WIDE_GAP = 0.15  # between one radius and the next
 
 
-class Stage(NamedTuple):
-    """A point in an anneal. From one to the next, each value changes geometrically."""
-
-    progress: float
-    reduced_temperature: float  # temperature over pressure, which decides whether the discs are liquid
-    pressure: float
-    tether: float  # times the instance's own
-
-
 class Parameters(NamedTuple):
-    stages: tuple[Stage, ...]
+    schedule: Schedule
     anneal_steps: float  # times n², but
     anneal_share: float  # at most this share of the budget
     restart_share: float  # of the early walks, which start from a new layout
@@ -32,21 +23,15 @@ class Parameters(NamedTuple):
     swap_share: float  # of a walk's moves, where there are unlike discs to swap
     shake_share: float  # of its other moves
     tournament_share: float  # of the discs: the walk moves the most pained one among so many
-
-    def stage_at(self, progress: float, heating: float = 1.0) -> Stage:
-        """`heating` scales the temperature that the anneal starts with."""
-        first, *later = self.stages
-        stages = first._replace(reduced_temperature=first.reduced_temperature * heating), *later
-        start, end = next(span for span in pairwise(stages) if progress <= span[1].progress)
-        way = (progress - start.progress) / (end.progress - start.progress)
-        return Stage(progress, *(a * (b / a) ** way for a, b in zip(start[1:], end[1:], strict=True)))
+    cluster_share: float  # of a walk's moves: a large disc for a cluster of small ones
+    walk_temperature: float  # a step may raise Σ D² by a random amount, whose mean is this many times one disc's part
 
 
 # Discs under high pressure are soft and slip past each other, so they are frozen like that. The last stage lets the
 # pressure go, while swaps fit the radii to the places as they are once the discs are hard.
 # Unequal discs make a glass, which rewards slow cooling; equal ones crystallise, and reward many short tries.
 GLASS = Parameters(
-    (Stage(0, 0.021, 0.3, 0.2), Stage(0.83, 0.003, 0.16, 1), Stage(1, 3e-4, 0.003, 15)),
+    Schedule((Stage(0, 0.021, 0.3, 0.2), Stage(0.83, 0.003, 0.16, 1), Stage(1, 3e-4, 0.003, 15))),
     anneal_steps=70,
     anneal_share=0.8,
     restart_share=0.3,
@@ -55,11 +40,23 @@ GLASS = Parameters(
     swap_share=0.75,
     shake_share=0.05,
     tournament_share=0,
+    cluster_share=0,
+    walk_temperature=8,
 )
-# A few very different sizes can seldom swap while they cool, and gain more from the walk.
-MIXTURE = GLASS._replace(anneal_share=0.1, swap_share=0.4, tournament_share=0.05)
+# A few very different sizes swap only if they are softer still, and gain more from the walk. The anneal starts cool
+# enough for a lattice in the middle to survive.
+MIXTURE = GLASS._replace(
+    schedule=Schedule((Stage(0, 0.017, 0.6, 0.2), Stage(0.83, 0.003, 0.32, 1), Stage(1, 3e-4, 0.006, 15))),
+    anneal_share=0.06,
+    restart_share=0.15,
+    walk_share=0.04,
+    swap_share=0.4,
+    tournament_share=0.05,
+    cluster_share=0.3,
+    walk_temperature=15,
+)
 CRYSTAL = Parameters(
-    (Stage(0, 0.04, 0.28, 0.2), Stage(0.87, 0.005, 0.14, 1), Stage(1, 3e-4, 0.01, 15)),
+    Schedule((Stage(0, 0.04, 0.28, 0.2), Stage(0.87, 0.005, 0.14, 1), Stage(1, 3e-4, 0.01, 15))),
     anneal_steps=2,
     anneal_share=0.03,
     restart_share=0.55,
@@ -68,6 +65,8 @@ CRYSTAL = Parameters(
     swap_share=0.75,
     shake_share=0.3,
     tournament_share=0.5,
+    cluster_share=0,
+    walk_temperature=20,
 )
 
 

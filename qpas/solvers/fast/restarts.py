@@ -5,7 +5,7 @@ from enum import Enum, auto
 import numpy as np
 
 from qpas.solvers.fast.allocation import BudgetAllocator
-from qpas.solvers.fast.parameters import CRYSTAL, Parameters
+from qpas.solvers.fast.parameters import GLASS, Parameters
 from qpas.solvers.fast.settings import Settings
 
 LATE, LATE_RESTART_SHARE = 0.75, 0.05  # past this share of the budget, only this share of walks get a new layout
@@ -23,8 +23,8 @@ class RestartPolicy:
         self, settings: Settings, parameters: Parameters, allocator: BudgetAllocator, rng: np.random.Generator
     ) -> None:
         self._settings, self._parameters, self._allocator, self._rng = settings, parameters, allocator, rng
-        # A glass is melted, which undoes any layout, so its first anneals need no new one. A crystal's start matters.
-        self.anneals_first_layout = settings.anneal and parameters is not CRYSTAL
+        # A glass is melted, which undoes any layout, so its first anneals need no new one. Any other start matters.
+        self.anneals_first_layout = settings.anneal and parameters is GLASS
         self._forced = not self.anneals_first_layout
 
     @property
@@ -39,7 +39,8 @@ class RestartPolicy:
     def next_start(self, used: float) -> Start:
         """`used` is the share of the budget that is gone."""
         forced, self._forced = self._forced, False
-        late = used > LATE
+        # Another population beats more walks from the elite, up to the last.
+        late = used > LATE and not (self._settings.population and self._allocator.can_afford_anneal)
         if forced or not self._settings.walk or self._rng.random() < self._restart_probability(late):
             return Start.NEW
         if self._settings.elite and (late or self._rng.random() < ELITE_SHARE):

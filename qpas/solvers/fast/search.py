@@ -25,6 +25,7 @@ def search(operators: Operators, restarts: RestartPolicy, budget: ThreadBudget, 
         operators.anneal(migration=migration)
         operators.polish_if_due()
         operators.walk()
+    operators.try_cores()
 
     while not budget.exhausted:
         operators.polish_if_due()

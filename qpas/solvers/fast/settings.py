@@ -3,10 +3,11 @@
 from dataclasses import dataclass, replace
 
 from qpas.errors import check_switch, check_whole
-from qpas.solvers.fast.parameters import SMALL
+from qpas.solvers.fast.parameters import GLASS, SMALL, Parameters
 
 MOST_JOBS = 1024
 TOO_MANY_TO_WALK = 2000  # a step changes two discs and relaxes them all
+POPULATION_SIZES = range(16, 129)  # a walk soon solves fewer discs, and more have too many pairs
 
 
 @dataclass(frozen=True)
@@ -19,12 +20,16 @@ class Settings:
     lattice: bool = True
     elite: bool = True
     jobs: int = 1
+    population: bool = True
+    cluster_swaps: bool = True
 
     def __post_init__(self) -> None:
-        for name in "anneal", "walk", "swaps", "lattice", "elite":
+        for name in "anneal", "walk", "swaps", "lattice", "elite", "population", "cluster_swaps":
             check_switch(name, getattr(self, name))
         check_whole("jobs", self.jobs, most=MOST_JOBS)
 
-    def for_size(self, n: int) -> "Settings":
-        """With the strategies turned off that do not pay for n discs."""
-        return replace(self, anneal=self.anneal and n > SMALL, walk=self.walk and n <= TOO_MANY_TO_WALK)
+    def for_instance(self, n: int, parameters: Parameters) -> "Settings":
+        """With the strategies turned off that do not pay for these n discs."""
+        population = self.population and self.anneal and parameters is GLASS and n in POPULATION_SIZES
+        anneal, walk = population or (self.anneal and n > SMALL), self.walk and n <= TOO_MANY_TO_WALK
+        return replace(self, anneal=anneal, walk=walk, population=population)

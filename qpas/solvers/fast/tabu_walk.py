@@ -12,6 +12,7 @@ from qpas.kernels.lanes import LANES, aligned
 from qpas.kernels.random import random_index, uniform
 from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats, Ints
+from qpas.solvers.fast.cluster_swap import swap_cluster
 from qpas.solvers.fast.disc_types import DiscTypes, similar_disc
 from qpas.solvers.fast.holes import count_without_rattlers, largest_hole
 from qpas.solvers.fast.parameters import Parameters
@@ -19,16 +20,13 @@ from qpas.solvers.fast.relax import MEMORY, NO_OVERLAP, relax
 from qpas.solvers.fast.soft_discs import SoftDiscs, compute_forces, resize_costs, update_neighbours
 from qpas.solvers.fast.swap_batch import SwapBatch, extract_layout, make_swap_batch, try_swaps
 
-MOVES = ("swap", "relocation", "shake")
-SWAP, RELOCATION, SHAKE = range(3)
+MOVES = ("swap", "relocation", "shake", "cluster_swap")
+SWAP, RELOCATION, SHAKE, CLUSTER_SWAP = range(4)
 TRIED, ACCEPTED = 0, 1
 FIRST_TOLERANCE = 3e-7  # |F|² / Σ D² at which the layout that a walk starts from counts as relaxed
 TOLERANCE = 1e-3  # and at which any other minimum does
 PROGRESS = 1e-3  # the share by which a minimum must be lower to renew the walk's patience
 PATIENCE, MOST_PATIENCE = 10, 500  # steps for each disc, and in all
-# A step may raise Σ D² by a random amount, whose mean is this many times one disc's part of it. Swaps are already
-# the best of sixteen and nearly always pass, so the tabu tenure is what steers them.
-TEMPERATURE = 20.0
 TENURE = 0.4  # steps for which swapped discs are left alone, for each disc that swaps
 REACH = 2  # how many types apart a swap's discs may be
 SCREEN_STEPS = 12
@@ -37,7 +35,9 @@ SHAKE_RADIUS = 5.0  # of the patch that a shake disturbs; shaking a whole large 
 
 
 class WalkSettings(NamedTuple):
-    swap_share: float
+    temperature: float
+    cluster_share: float
+    swap_share: float  # of the other moves
     swappable: int  # a swap starts from one of so many of the largest discs
     shake_share: float  # of the moves that are not swaps
     probes: int  # batches of random points that a relocation compares
@@ -45,9 +45,11 @@ class WalkSettings(NamedTuple):
     patience: int  # steps without progress that end a walk
 
 
-def make_walk_settings(radii: Floats, parameters: Parameters, swapping: bool) -> WalkSettings:
+def make_walk_settings(radii: Floats, parameters: Parameters, swapping: bool, clusters: bool) -> WalkSettings:
     n = len(radii)
     return WalkSettings(
+        temperature=float(parameters.walk_temperature),
+        cluster_share=float(parameters.cluster_share * clusters),
         swap_share=parameters.swap_share * swapping,
         swappable=count_without_rattlers(radii),
         shake_share=parameters.shake_share,
@@ -157,7 +159,9 @@ def walk(
             break
         step, idle = step + 1, idle + 1
         copy(current, trial)
-        if uniform(rng_state) < settings.swap_share:
+        if uniform(rng_state) < settings.cluster_share and swap_cluster(discs, rng_state, trial):
+            move = CLUSTER_SWAP
+        elif uniform(rng_state) < settings.swap_share:
             move = SWAP
             _best_swap(soft_discs, state, types, rng_state, settings.swappable, radius, step)
         elif uniform(rng_state) < settings.shake_share:
@@ -167,7 +171,7 @@ def walk(
             move, disc = RELOCATION, _pained_disc(soft_discs, state, rng_state, radius, settings.opponents)
             x, y, _ = largest_hole(discs, state.probes, rng_state, trial, radius, settings.probes)
             trial[0, disc], trial[1, disc] = x, y
-        ceiling = energy * (1 - TEMPERATURE / n * math.log(1 - uniform(rng_state)))
+        ceiling = energy * (1 - settings.temperature / n * math.log(1 - uniform(rng_state)))
         reached = relax(soft_discs, state.memory, trial, radius, TOLERANCE, ceiling)
         state.move_counts[move, TRIED] += 1
         if reached < ceiling:

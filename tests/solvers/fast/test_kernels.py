@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 
 from qpas.kernels.discs import make_points
 from qpas.kernels.jit import OPTIONS
-from qpas.kernels.lanes import LANES, aligned
+from qpas.kernels.lanes import LANES, aligned, load
 from qpas.kernels.random import make_rng_state
-from qpas.solvers.fast import langevin
+from qpas.solvers.fast import langevin, replicas
+from qpas.solvers.fast.cluster_swap import swap_cluster
 from qpas.solvers.fast.compression import make_compression, overlaps
 from qpas.solvers.fast.disc_types import make_disc_types, match_pairs, similar_disc
 from qpas.solvers.fast.holes import count_without_rattlers, count_without_specks, largest_hole
@@ -222,3 +223,35 @@ def test_hot_loops_are_vector_code_and_allocate_nothing(function):
     packed = r"\bv?mulps\b" if platform.machine().lower() in ("x86_64", "amd64") else r"fmul\S*\s.*4s|fmul\.4s"
     assert len(re.findall(packed, assembly)) >= 5
     assert "NRT_MemInfo_alloc" not in assembly
+
+
+@seed(SEED)
+@given(heaps(most=14), st.integers(0, 2**32))
+def test_each_replica_gets_the_all_pairs_forces_and_resize_costs(heap, shuffle):
+    centers, radii, radius = heap
+    rng, n = np.random.default_rng(shuffle), len(radii)
+    state = replicas.make_replicas(n, rng)
+    layouts = [rng.permutation(centers) for _ in range(LANES)]
+    state.discs[:, :2], state.growths[:] = np.stack(layouts, axis=2), -0.1 * radii
+    state.containers[replicas.RADIUS] = radius
+    _replica_forces(state, radii.astype(np.float32))
+    for lane in 0, LANES - 1:
+        forces = state.discs[:, replicas.FORCE_X // LANES :, lane]
+        assert forces[:, :2] == pytest.approx(naive.forces(layouts[lane], radii, radius), abs=2e-3)
+        pairs, wall = naive.depths(layouts[lane], radii, radius)
+        after = (pairs - 0.1 * radii[:, None]).clip(0), (wall - 0.1 * radii).clip(0)
+        assert forces[:, 2] == pytest.approx((after[0] ** 2 - pairs**2).sum(1) + after[1] ** 2 - wall**2, abs=2e-3)
+
+
+@numba.njit(**OPTIONS)
+def _replica_forces(state, radii):
+    replicas.compute_forces_and_costs(state, radii, load(state.containers, replicas.RADIUS * LANES))
+
+
+def test_a_cluster_swap_moves_the_small_discs_to_where_the_large_one_was():
+    radii, centers = np.array([2.5, 1, 1, 1]), np.array([[-10, 0], [10, 0.5], [9.6, -0.3], [10.4, -0.3]])
+    soft_discs, points, _ = soft_discs_of(centers, radii)
+    rng_state = make_rng_state(np.random.default_rng(SEED))
+    assert any(swap_cluster(soft_discs.discs, rng_state, points) for _ in range(50))
+    assert np.sign(points[0, :4]).tolist() == [1, -1, -1, -1]
+    assert np.hypot(*(points[:, 1] - points[:, 2])) == pytest.approx(np.hypot(0.4, 0.8), rel=1e-5)

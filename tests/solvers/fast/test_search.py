@@ -10,8 +10,9 @@ from qpas.kernels.work_counter import DONE
 from qpas.problem.instance import Instance
 from qpas.solvers.contract import Budget
 from qpas.solvers.fast.allocation import BudgetAllocator
+from qpas.solvers.fast.cores import CoreSelector
 from qpas.solvers.fast.elite import Candidate, EliteSet
-from qpas.solvers.fast.parameters import CRYSTAL, GLASS
+from qpas.solvers.fast.parameters import CRYSTAL, GLASS, MIXTURE
 from qpas.solvers.fast.restarts import RestartPolicy, Start
 from qpas.solvers.fast.scaling import scale
 from qpas.solvers.fast.search import search
@@ -32,7 +33,12 @@ def allocator_at(used, parameters=GLASS, n=100, jobs=1, evaluations=10_000_000):
 
 
 def policy_for(parameters=GLASS, allocator=None, **switches):
-    return RestartPolicy(Settings(**switches), parameters, allocator or allocator_at(0), np.random.default_rng(SEED))
+    return RestartPolicy(
+        Settings(**{"population": False} | switches),
+        parameters,
+        allocator or allocator_at(0),
+        np.random.default_rng(SEED),
+    )
 
 
 def shares_of_starts(policy, used):
@@ -47,6 +53,7 @@ def shares_of_starts(policy, used):
         (0.8, {}, [0.05, 0.95, 0]),
         (0.8, {"elite": False}, [0.05, 0, 0.95]),
         (0.8, {"walk": False}, [1, 0, 0]),
+        (0.8, {"population": True}, [0.3, 0.21, 0.49]),
     ],
 )
 def test_the_search_diversifies_early_and_intensifies_late(used, switches, new_elite_current):
@@ -62,7 +69,7 @@ def test_only_a_forced_restart_is_made_when_another_anneal_would_not_fit():
     assert shares_of_starts(policy, 0.6)[0] == 0
 
 
-@pytest.mark.parametrize(("parameters", "anneal"), [(CRYSTAL, True), (GLASS, False)])
+@pytest.mark.parametrize(("parameters", "anneal"), [(CRYSTAL, True), (MIXTURE, True), (GLASS, False)])
 def test_a_first_layout_that_is_not_annealed_is_replaced(parameters, anneal):
     policy = policy_for(parameters, allocator_at(1), anneal=anneal)
     assert not policy.anneals_first_layout
@@ -71,8 +78,25 @@ def test_a_first_layout_that_is_not_annealed_is_replaced(parameters, anneal):
 
 @pytest.mark.parametrize(("n", "anneal", "walk"), [(20, False, True), (21, True, True), (2001, True, False)])
 def test_few_discs_are_only_walked_and_very_many_only_annealed(n, anneal, walk):
-    assert Settings().for_size(n) == Settings(anneal=anneal, walk=walk)
-    assert Settings(anneal=False, walk=False).for_size(n) == Settings(anneal=False, walk=False)
+    assert Settings().for_instance(n, CRYSTAL) == Settings(anneal=anneal, walk=walk, population=False)
+    off = Settings(anneal=False, walk=False, population=False)
+    assert Settings(anneal=False, walk=False).for_instance(n, GLASS) == off
+
+
+def test_a_population_is_for_a_few_dozen_unlike_discs_and_enough_time():
+    assert [Settings().for_instance(n, GLASS).population for n in (10, 20, 100, 200)] == [False, True, True, False]
+    assert allocator_at(0, n=100, evaluations=100_000).population_steps(work_per_step=34) == 0
+    assert allocator_at(0, n=100).population_steps(work_per_step=34) > 0
+
+
+def test_the_core_that_yielded_most_gets_most_starts():
+    cores = CoreSelector(np.repeat([3.0, 2.0, 1.0], [2, 30, 40]), np.random.default_rng(SEED))
+    assert cores.cores == [2, 1, None]
+    for core, radius in (2, 9.5), (1, 9.1), (None, 9.3), (1, 9.9):
+        cores.record(core, radius)
+    chosen = Counter(cores.select() for _ in range(1000))
+    assert chosen[1] > 700
+    assert len(chosen) == 3
 
 
 @pytest.mark.parametrize(("evaluations", "reserve"), [(10**9, 0.01), (480_000, 0.05), (1000, 0.1)])
@@ -159,12 +183,12 @@ def steps_of(walks, starts, anneals_first_layout=False, diverged=False):
 
 def test_the_loop_walks_from_each_start_and_may_polish_between_any_two_steps():
     steps = steps_of(3, [Start.NEW, Start.ELITE, Start.CURRENT])
-    assert steps == "restart ? ? restart ? walk ? return_to_elite ? walk ? ? walk polish"
+    assert steps == "restart ? try_cores ? restart ? walk ? return_to_elite ? walk ? ? walk polish"
 
 
 def test_a_glass_opens_with_two_anneals_of_its_first_layout():
-    assert steps_of(1, [], anneals_first_layout=True) == "restart ? anneal ? anneal ? walk polish"
+    assert steps_of(1, [], anneals_first_layout=True) == "restart ? anneal ? anneal ? walk try_cores polish"
 
 
 def test_a_layout_that_blows_up_is_replaced():
-    assert steps_of(2, [Start.CURRENT] * 2, diverged=True) == "restart ? ? ? walk ? restart ? walk polish"
+    assert steps_of(2, [Start.CURRENT] * 2, diverged=True) == "restart ? try_cores ? ? walk ? restart ? walk polish"

@@ -42,13 +42,25 @@ def test_it_stops_at_a_proven_bound(name):
         ("set1-n40", "walk", ["walks", "relocations_tried", "shakes_tried"]),
         ("set1-n40", "swaps", ["anneal_swaps", "swaps_tried"]),
         ("equal-60", "lattice", ["lattice_starts"]),
-        ("set1-n40", "elite", ["elite_returns"]),
+        ("practice-sizes-9", "lattice", ["lattice_starts"]),
+        ("practice-sizes-9", "cluster_swaps", ["cluster_swaps_tried"]),
+        ("set1-n40", "population", ["population_anneals"]),
+        ("practice-sizes-9", "elite", ["elite_returns"]),
     ],
 )
 def test_each_switch_silences_its_counters(name, switch, counters):
     on, off = solved(name, 200_000), solved(name, 200_000, **{switch: False})
     for counter in counters:
         assert off.counters[counter] == 0 < on.counters[counter]
+
+
+def test_a_lattice_in_the_middle_beats_a_mixture_of_two_sizes():
+    """The usual gain is 0.6%, and seeds differ by 0.15%."""
+
+    def radius(lattice):
+        return np.mean([solved("practice-sizes-1", 60_000, SEED + k, lattice=lattice).layout.radius for k in range(4)])
+
+    assert radius(lattice=True) < radius(lattice=False)
 
 
 def test_two_jobs_share_the_budget_and_give_a_legal_layout():
@@ -117,7 +129,7 @@ from numba.core.dispatcher import Dispatcher
 from qpas.solvers.runner import Solver
 Solver.named("fast").warm_up(), Solver.named("qpas").warm_up()
 Dispatcher.compile = None
-for radii in numpy.ones(50), numpy.arange(1, 800), [1, 2, 3, 1e-9]:
+for radii in numpy.ones(50), numpy.arange(1, 800), numpy.arange(1, 18), [1, 2] * 15, [1, 2, 3, 1e-9]:
     qpas.solve(radii, evaluations=5000, seed={SEED})
     qpas.solve(radii, evaluations=5000, seed={SEED}, solver="qpas", step="lbfgs")
 """

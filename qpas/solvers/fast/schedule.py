@@ -1,0 +1,76 @@
+"""How an anneal cools: its conditions from start to end, and its pace."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from qpas.kernels.discs import Discs
+from qpas.solvers.fast.langevin import Conditions
+from qpas.solvers.threads import ThreadBudget
+
+STIFFEST_TETHER = 0.4  # for each unit of the container's radius: about as stiff as the wall
+SWAP_TETHER_COST = 0.008  # over n: what a typical swap may cost by stretching the tether
+STABLE_TETHER = 1.5  # over Σ weight²; a stiffer one would fling a heavy disc about
+LEAST_LEVELS, LEAST_STEPS = 40, 30  # of temperature, and at each
+
+
+class Tether(NamedTuple):
+    """The stiffness of the spring that holds the centroid near the origin."""
+
+    usual: float
+    most: float
+
+    @classmethod
+    def of(cls, discs: Discs) -> "Tether":
+        n = discs.n
+        weights, radius = discs.weights[:n].astype(float), math.sqrt(n)
+        # Where discs of like size differ in mass, a swap moves the centroid far, and a stiff tether would forbid it.
+        stretch = radius * float(np.median(abs(np.diff(weights)))) if n > 1 else 0
+        usual = min(STIFFEST_TETHER * radius, SWAP_TETHER_COST / n / max(stretch**2, 1e-30))
+        return cls(usual, STABLE_TETHER / max(float(weights @ weights), 1e-30))
+
+
+class Stage(NamedTuple):
+    """A point in an anneal. From one to the next, each value changes geometrically."""
+
+    progress: float
+    reduced_temperature: float  # temperature over pressure, which decides whether the discs are liquid
+    pressure: float
+    tether: float  # times the instance's own
+
+
+class Schedule(NamedTuple):
+    stages: tuple[Stage, ...]
+
+    def heated(self, factor: float) -> "Schedule":
+        """With the temperature that it starts from scaled."""
+        first, *later = self.stages
+        return Schedule((first._replace(reduced_temperature=first.reduced_temperature * factor), *later))
+
+    def conditions_at(self, progress: float, swap_width: float, tether: Tether) -> Conditions:
+        """`swap_width` is in thermal gaps, √temperature."""
+        start, end = next(span for span in pairwise(self.stages) if progress <= span[1].progress)
+        way = (progress - start.progress) / (end.progress - start.progress)
+        reduced, pressure, stiffening = (a * (b / a) ** way for a, b in zip(start[1:], end[1:], strict=True))
+        temperature, stiffness = reduced * pressure, min(stiffening * tether.usual, tether.most)
+        return Conditions(temperature, pressure, swap_width * math.sqrt(temperature), stiffness)
+
+
+class Pace:
+    """Yields the progress, from 0 to 1, before each `chunk` of steps, until the steps or the share run out."""
+
+    def __init__(
+        self, budget: ThreadBudget, steps: float, share: float, work_per_step: int = 1, longest: float = math.inf
+    ) -> None:
+        self._budget, self._steps, self._share = budget, steps, share
+        affordable = min(steps, budget.work_in(share) / work_per_step)
+        self.chunk = max(int(min(affordable / LEAST_LEVELS, longest)), LEAST_STEPS)
+
+    def __iter__(self) -> Iterator[float]:
+        budget, done, began = self._budget, 0, self._budget.used
+        while not budget.exhausted and (progress := max(done / self._steps, (budget.used - began) / self._share)) < 1:
+            yield progress
+            done += self.chunk
