@@ -4,9 +4,12 @@ from typing import NamedTuple
 
 from qpas.console import tell
 from qpas.errors import InputError, check_choice, quote
+from qpas.formats.reading.encoding import ASSUMED
+from qpas.formats.reading.header import HeaderTest
 from qpas.formats.reading.numbers import NumberReader
 from qpas.formats.reading.options import ReadOptions
-from qpas.formats.reading.source import ASSUMED, read_bytes
+from qpas.formats.reading.rows import Row
+from qpas.formats.reading.source import read_bytes
 from qpas.formats.reading.table import table_of
 from qpas.problem.catalogue import provenances
 
@@ -21,9 +24,13 @@ class Published(NamedTuple):
     figures: list[float | None]  # R0, J and T
 
 
+def _column_of_radii(row: Row) -> list[int]:
+    return [row.names.index("r0")] if REQUIRED.issubset(row.names) else []
+
+
 def read_published(path: str) -> list[Published]:
     options = ReadOptions()
-    table = table_of(read_bytes(path), path, options, lambda names: len(REQUIRED.intersection(names)) == len(REQUIRED))
+    table = table_of(read_bytes(path), path, options, HeaderTest(_column_of_radii))
     if table.header is None:
         raise InputError(f"{quote(path)} needs a header: instance, algorithm, R0, J, T")
     if not table.rows:
@@ -31,7 +38,7 @@ def read_published(path: str) -> list[Published]:
     if ASSUMED in table.how:
         tell(f"{quote(path)} is not UTF-8, so check the algorithms' names in the tables.")
     places = {name: table.names.index(name) for name in (*REQUIRED, *FIGURES, "balance") if name in table.names}
-    numbers = NumberReader(table, [places[name] for name in FIGURES if name in places], options, offer_option=False)
+    numbers = NumberReader(table, {places[name]: "" for name in FIGURES if name in places}, options, offer_option=False)
     found: dict[tuple[str, str, bool], Published] = {}
     for row in table.rows:
         text = {name: row.text(place) for name, place in places.items()}

@@ -32,6 +32,8 @@ read:               # for a file that can be read in more than one way
   sheet: null
   column: null      # such as diameter, or ['radius=Size','mass=Load']
   missing_mass: null
+  hidden_rows: null   # pack or skip
+  first_number: null  # count or radius
 
 tracking:
   uri: null         # null is MLFLOW_TRACKING_URI, or else sqlite:///mlflow.db

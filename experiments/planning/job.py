@@ -35,7 +35,7 @@ class Job:
     source: str  # a digest of the solver's code, then after a + that of a user's jump
     tracking: tuple[str | None, str]  # URI and experiment
     rerun: bool
-    how_read: str  # empty for a built-in instance
+    how_read: tuple[str, ...]  # and any warnings; empty for a built-in instance
 
     @classmethod
     def from_config(cls, config: DictConfig, choices: Mapping[str, str]) -> "Job":
@@ -137,14 +137,15 @@ def _solver(values: dict[str, Any], group: DictConfig | None) -> tuple[Solver, d
 
 
 @lru_cache(maxsize=64)  # a sweep meets the same few instances again and again
-def _read(source: str, options: ReadOptions, rules: str) -> tuple[Instance, str]:
+def _read(source: str, options: ReadOptions, rules: str) -> tuple[Instance, tuple[str, ...]]:
     if source == STANDARD_INPUT:
         raise InputError("a sweep cannot read standard input, since its workers could not; give a file")
     try:
         reading = load_discs(source, options)
     except Ambiguous as error:
-        raise InputError(error.for_sweeps) from None
-    return reading.instance.under(*json.loads(rules)), "" if is_built_in(source) else reading.how
+        raise InputError(error.doubt.for_sweeps) from None
+    how_read = () if is_built_in(source) else (reading.how, *reading.warnings(for_sweeps=True))
+    return reading.instance.under(*json.loads(rules)), how_read
 
 
 @cache

@@ -24,8 +24,9 @@ MOST_READINGS = 10
 def sweep(context: Any, config: DictConfig, task: Task, overrides: list[str]) -> None:
     planned = Planner(context.config_loader, config, task.request.forced).plan(overrides)
     jobs = [each.job for each in planned]
-    for reading in list(dict.fromkeys(job.how_read for job in jobs if job.how_read))[:MOST_READINGS]:
-        tell(reading)
+    for number, reading in enumerate(dict.fromkeys(job.how_read for job in jobs if job.how_read)):
+        if number < MOST_READINGS or len(reading) > 1:  # no warning is held back
+            tell(*reading)
     uri, experiment = jobs[0].tracking
     prepare_cluster(config, task.sweep, Store.at(uri), max(job.budget.seconds or 0 for job in jobs))
     varied = {key for key in UNNAMED if len({job.params.get(key) for job in jobs}) > 1} - {"instance", "seed"}

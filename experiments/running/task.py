@@ -120,7 +120,7 @@ class Task:
                 raise
             raise Refusal(str(error) if isinstance(error, InputError) else first_line(error)) from None
         if job.how_read and not self.jobs and not number:
-            tell(job.how_read)
+            tell(*job.how_read)
         variant = job.variant(hydra.overrides.task, self.unnamed)
         self.notes.write(Note(number, "started"))
         with store.locked(job.key):  # another sweep may want the same run

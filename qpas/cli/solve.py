@@ -24,7 +24,8 @@ QUIET_SECONDS = 2  # between lines of progress, away from a terminal
 
 def solve(
     discs: Annotated[
-        str, typer.Argument(help="A parts list (CSV, text, xlsx, JSON), - for standard input, or a built-in instance.")
+        str,
+        typer.Argument(help="A parts list (CSV, text, a workbook, JSON), - for standard input, or a built-in name."),
     ],
     out: Annotated[
         list[Path] | None, Option(metavar="FILE", help="Write .json, .csv, .svg, .png, .pdf, .dxf or .pac; repeatable.")
@@ -44,10 +45,16 @@ def solve(
     column: Annotated[
         list[str] | None,
         Option(
-            metavar="ROLE[=HEADING]", help="The column for radius, diameter, area, mass, label or quantity; repeatable."
+            metavar="ROLE[=HEADING]",
+            help="The heading or number of the column for radius, diameter, area, mass, label or quantity, or of one "
+            "to ignore; repeatable.",
         ),
     ] = None,
     missing_mass: Annotated[str | None, Option(metavar="MASS|r2", help="The mass for rows that have none.")] = None,
+    hidden_rows: Annotated[str | None, Option(metavar="pack|skip", help="A workbook's hidden rows.")] = None,
+    first_number: Annotated[
+        str | None, Option(metavar="count|radius", help="What the first number of a bare list is.")
+    ] = None,
 ) -> None:
     """Pack one file of discs, without tracking."""
     from qpas.api import solver_on_cores
@@ -62,10 +69,11 @@ def solve(
     targets, budget = out or [], Budget(seconds, radius=radius)
     for target in targets:
         check_target(target, discs)
-    reading = load_discs(discs, ReadOptions(decimal, encoding, sheet, tuple(column or ()), missing_mass))
+    how_to_read = ReadOptions(decimal, encoding, sheet, tuple(column or ()), missing_mass, hidden_rows, first_number)
+    reading = load_discs(discs, how_to_read)
     instance = reading.instance.under(balance, clearance, wall_clearance)
     chosen = solver_on_cores(solver, jobs if jobs is not None else _cores() if solver == "fast" else 1)
-    tell(reading.how)
+    tell(reading.how, *reading.warnings())
     loader = threading.Thread(target=load_writers, args=(targets,), daemon=True)
     chosen.warm_up()
     loader.start()  # the writers load while the search runs

@@ -94,7 +94,8 @@ def test_a_spreadsheet_export_and_the_account_of_it():
     text = "Deck, rev. C;;;\r\n;;;\r\nPart;Diameter (mm);Weight (kg);Qty\r\n"
     text += "Câble;120,5;4,2;2\r\n;;;\r\n=A<b>&;80,0;1,75;1\r\nspare;9;1;0"
     assert read(text.encode("cp1252")) == [("Câble", 60.25, 4.2)] * 2 + [("=A<b>&", 40, 1.75)]
-    _, how, unit = read_discs(text.encode("cp1252"), "parts")
+    _, how, unit, doubts = read_discs(text.encode("cp1252"), "parts")
+    assert not doubts
     assert all(fact in how for fact in ("cp1252", "semicolons", "decimal comma", "1 title row", "'Diameter (mm)'"))
     assert unit == "mm"
 
@@ -133,7 +134,7 @@ def test_awkward_sizes_give_legal_tight_layouts(text, balance, radius, within):
         ("r,mass\n1,2\n2,", "line 3.*no mass.*--missing-mass", {"missing_mass": "r2"}, [1, 2]),
         ("r,mass,weight\n1,2,3", "line 1.*--column mass=", {"column": ("mass=weight",)}, [1]),
         ("width,height\n1.0,2.0", "no size column.*--column", {"column": ("diameter=Height",)}, [1]),
-        ("Durchmesser\n4", "no size column.*--column", {"column": ("diameter",)}, [2]),
+        ("Halkaisija\n4", "no size column.*--column", {"column": ("diameter",)}, [2]),
         (workbook(a=[["r"], [1]], b=[["r"], [2]]), "2 sheets.*--sheet", {"sheet": "b"}, [2]),
     ],
     ids=lambda value: "xlsx" if isinstance(value, bytes) else None,
@@ -159,7 +160,6 @@ REFUSED = {
     "line 3: the cell under 'r' is empty": "name,r\na,1\nb,",
     "line 2: it has 3 cells": "name,r\na,1,5",
     "line 2: a quote is never closed": 'r,name\n1,"a\n2,b\n',
-    "line 3: '2 cm' under 'r' is not in 'mm'": "r\n1 mm\n2 cm",
     "'#DIV/0!' under 'r'": "r\n1\n#DIV/0!",
     "whole number": "r,qty\n1,1.5",
     "line 2: there are more than 20,000": "r,qty\n1,1e18",
@@ -171,7 +171,7 @@ REFUSED = {
     "nested too deeply": "[" * 100_000,
     "format '2'": '{"format": 2, "discs": []}',
     "no discs": "label,radius\n",
-    "old or password": b"\xd0\xcf\x11\xe0",
+    "has a password": b"\xd0\xcf\x11\xe0",
 }
 
 

@@ -1,82 +1,163 @@
 """Which column holds what."""
 
+import math
 from itertools import islice
 
 from qpas.errors import InputError, quote
+from qpas.formats.reading.header import HeaderTest
+from qpas.formats.reading.headings import SIZES, heading
+from qpas.formats.reading.numbers import is_figure, rough_number
 from qpas.formats.reading.options import Ambiguous, ReadOptions
-from qpas.formats.reading.rows import Table, heading
+from qpas.formats.reading.rows import Row, Table
 
-SIZES = "radius", "diameter", "area"
-# Where a file has several label columns, the earliest name here wins.
-NAMES = {
-    "radius": ("radius", "radii", "r", "rad"),
-    "diameter": ("diameter", "diameters", "d", "dia", "diam", "ø", "⌀", "od"),
-    "area": ("area", "areas", "a"),
-    "mass": ("mass", "masses", "m", "weight", "weights", "wt"),
-    "label": ("label", "labels", "name", "names", "part", "parts", "part name", "part number", "part no", "item", "id"),
-    "quantity": ("quantity", "quantities", "qty", "count", "pcs"),
-}
-NAME_A_COLUMN = "call a column radius, diameter or area, or give {} radius=HEADING"
+FOUND_ROLES = *SIZES, "mass", "label", "quantity"
+ROUNDING = 0.02  # by which one figure may differ from itself in a column of other units
+SIZE_ADVICE = "give {} or {}"
 
 
-def known_names(options: ReadOptions) -> dict[str, tuple[str, ...]]:
-    """The headings for each role. Choosing one size column puts the other two out of play."""
-    choices = (choice.partition("=") for choice in options.column)
-    chosen = {role: (heading(name)[0],) if name else NAMES[role] for role, _, name in choices}
-    taken = {name for names in chosen.values() for name in names}
-    usual = {role: tuple(name for name in names if name not in taken) for role, names in NAMES.items()}
-    return usual | (dict.fromkeys(SIZES, ()) if chosen.keys() & SIZES else {}) | chosen
+def header_test(options: ReadOptions) -> HeaderTest:
+    """A header is a row that names a size."""
+    sizes = [name for role, name in options.choices if role in SIZES]
+    named = {heading(name).name for name in sizes if name and not name.isdigit()}
+
+    def key_columns(row: Row) -> list[int]:
+        return [
+            place
+            for place, each in enumerate(row.headings)
+            if each.name in named or (not named and not each.roles.keys().isdisjoint(SIZES))
+        ]
+
+    return HeaderTest(key_columns, any_words="" not in sizes)
 
 
-def size_names(options: ReadOptions) -> set[str]:
-    return {name for role in SIZES for name in known_names(options)[role]}
+def chosen_columns(table: Table, options: ReadOptions) -> list[tuple[str, int]]:
+    """The role and place of each column that the user named."""
+    return [(role, _place_of(table, name)) for role, name in options.choices if name]
 
 
 def find_columns(table: Table, options: ReadOptions) -> dict[str, int]:
-    """The place of each role that the table has."""
+    """The place of each role that a table with a header has."""
+    chosen = chosen_columns(table, options)
+    places = {role: place for role, place in chosen if role != "ignore"}
+    asked = {role for role, _ in options.choices}
+    for role in FOUND_ROLES:
+        if role in places or (role in SIZES and role not in asked and not asked.isdisjoint(SIZES)):
+            continue  # choosing one size column puts the other two out of play
+        taken = {place for _, place in chosen} | set(places.values())
+        if found := [place for place in candidates(table, role) if place not in taken]:
+            places[role] = _best(table, role, found)
+        elif role in asked:
+            raise InputError(f"{quote(table.name)} has no column {quote(role)}")
+    if asked.isdisjoint(SIZES):
+        places = {role: place for role, place in places.items() if not _is_outranked(table, role, places)}
+    if places.keys().isdisjoint(SIZES):
+        raise no_size(table, set(places.values()) - {places.get("label")})
+    return {role: places[role] for role in sorted(places, key=FOUND_ROLES.index)}
+
+
+def candidates(table: Table, role: str) -> list[int]:
+    """The columns whose heading and cells allow this role."""
+    found = []
+    for place, each in enumerate(table.headings):
+        if (rank := each.roles.get(role)) is None:
+            continue
+        if role == "label":
+            measures = each.name == "id" and any(rough_number(row.cell(place)) % 1 > 0 for row in table.rows)
+            fits = not measures  # an inner diameter
+        else:
+            # A plain heading is believed, so that a bad cell under it is an error. Nombre is a name or a number.
+            fits = (rank.bare and rank.spelled and "label" not in each.roles) or _has_numbers(table, place)
+            fits = fits or (rank.bare and len(table.headings) <= 2 and "label" not in each.roles)
+        found += [place] * fits
+    return found
+
+
+def no_size(table: Table, taken: set[int]) -> InputError:
     if table.header is None:
-        return _by_position(table, options)
-    places = {}
-    exact = dict(choice.partition("=")[::2] for choice in options.column)
-    for role, names in known_names(options).items():
-        found = [place for name in names for place, each in enumerate(table.names) if each == name]
-        found = [place for place in found if table.header.text(place) == exact.get(role)] or found
-        if role in exact and not found:
-            raise InputError(f"{quote(table.name)} has no column {quote(exact[role] or role)}")
-        if role != "label" and any(row.cell(place) != row.cell(found[0]) for place in found[1:] for row in table.rows):
-            both = " and ".join(quote(table.header.text(place)) for place in found[:2])
-            raise Ambiguous(
-                f"{table.where(table.header)}: {both} both give the {role}",
-                "column",
-                f"choose with {{}} {role}=HEADING",
-            )
-        if found:
-            places[role] = found[0]
-    if "area" in places and table.names[places["area"]] == "a" and places.keys() & {"radius", "diameter"}:
-        del places["area"]  # beside another size, a column called A is something else
-    if not places.keys() & SIZES:
-        raise _no_size(table, table.header.cells)
-    return places
+        seen = table.titles[-1].filled if table.titles else []
+        numbers = [place for place, cell in enumerate(seen) if is_figure(cell)]
+        column = f"={table.titles[-1].places[numbers[0]] + 1}" if numbers else ""
+        cause = f"{quote(table.name)} has no size column among {', '.join(map(quote, islice(seen, 8)))}"
+        return Ambiguous(cause, SIZE_ADVICE, "column", f"diameter{column}", f"radius{column}")
+    cause = f"{quote(table.name)} has no size column among {', '.join(map(quote, islice(table.header.filled, 8)))}"
+    free = [place for place in range(len(table.headings)) if place not in taken and _has_numbers(table, place)]
+    if not free:
+        return Ambiguous(cause, SIZE_ADVICE, "column", "diameter=HEADING", "radius=HEADING")
+    likely = max(free, key=lambda place: _likelihood(table, place))
+    cause += f". The likeliest is {table.title_of(likely)}"
+    if not table.headings[likely].meanings.isdisjoint({"inner", "elsewhere", "other"}):
+        cause += ", though it does not seem to be the outer size"
+    roles = ("area",) * ("area" in table.headings[likely].meanings) + ("diameter", "radius")
+    advice = "give " + " or ".join("{}" for _ in roles)
+    return Ambiguous(cause, advice, "column", *(f"{role}={table.choice_of(likely)}" for role in roles))
 
 
-def _by_position(table: Table, options: ReadOptions) -> dict[str, int]:
-    if not table.rows:
-        raise (
-            _no_size(table, table.titles[0].filled) if table.titles else InputError(f"{quote(table.name)} has no discs")
-        )
-    used = sorted({place for row in table.rows for place, cell in enumerate(row.cells) if cell != ""})
-    size = next((role for role in SIZES if role in options.column), None)
-    if table.titles and not size:
-        above = table.titles[-1]
-        # A row of as many words as there are columns is a header that we do not know, not a title.
-        headlike = len(above.filled) == len(used) and (len(used) > 1 or " " not in heading(str(above.filled[0]))[0])
-        if headlike and above.line + 1 == table.rows[0].line:
-            raise _no_size(table, above.filled)
-    if not 1 <= len(used) <= 2:
-        raise table.error(table.rows[0], f"without a header there must be one column or two, not {len(used)}")
-    return dict(zip((size or "radius", "mass"), used, strict=False))
+def _likelihood(table: Table, place: int) -> tuple[bool, ...]:
+    each = table.headings[place]
+    return (
+        not each.meanings.isdisjoint({"size", "outer"}),
+        not each.meanings.isdisjoint(SIZES),
+        each.meanings.isdisjoint({"other", "elsewhere", "number", "label"}),
+        each.unit is not None and each.unit.dimension == "length",
+        any(rough_number(row.cell(place)) % 1 > 0 for row in table.rows),
+        place > 0,
+    )
 
 
-def _no_size(table: Table, headings: list[object]) -> InputError:
-    seen = ", ".join(map(quote, islice(headings, 8)))
-    return Ambiguous(f"{quote(table.name)} has no size column among {seen}", "column", NAME_A_COLUMN)
+def _place_of(table: Table, name: str) -> int:
+    texts = [table.header.text(place) for place in range(len(table.headings))] if table.header else []
+    found = [place for place, text in enumerate(texts) if text == name]
+    found = found or [place for place, each in enumerate(table.names) if each == heading(name).name != ""]
+    if len(found) > 1 and not _are_alike(table, *found[:2]):
+        cause = f"{quote(table.name)} has several columns {quote(name)}"
+        raise Ambiguous(cause, "give its number, as in {}", "column", f"ROLE={found[0] + 1}")
+    width = max((len(row.cells) for row in table.rows or table.titles), default=0)
+    if not found and not (name.isascii() and name.isdigit() and len(name) < 9 and 0 < int(name) <= width):
+        raise InputError(f"{quote(table.name)} has no column {quote(name)}")
+    return found[0] if found else int(name) - 1
+
+
+def _best(table: Table, role: str, found: list[int]) -> int:
+    if role == "label":
+        return min(found, key=lambda place: table.headings[place].label_order)
+    found = [place for place in found if _has_numbers(table, place)] or found
+    top = max(table.headings[place].roles[role] for place in found)
+    best, *equals = (place for place in found if table.headings[place].roles[role] == top)
+    if rival := next((place for place in equals if not _are_alike(table, best, place)), None):
+        assert table.header
+        cause = f"{table.where(table.header)}: {table.title_of(best)} and {table.title_of(rival)} both give the {role}"
+        choices = (f"{role}={table.choice_of(place)}" for place in (best, rival))
+        raise Ambiguous(cause, "choose with {} or {}", "column", *choices)
+    return best
+
+
+def _are_alike(table: Table, first: int, second: int) -> bool:
+    """Whether two columns say the same, perhaps in different units."""
+    a, b = table.headings[first].unit, table.headings[second].unit
+    if a is None or b is None or a == b:
+        return all(row.cell(first) == row.cell(second) for row in table.rows)
+    pairs = ((rough_number(row.cell(first)), rough_number(row.cell(second))) for row in table.rows)
+    return all(
+        math.isclose(x * a.size, y * b.size, rel_tol=ROUNDING) or (math.isnan(x) and math.isnan(y)) for x, y in pairs
+    )
+
+
+def _is_outranked(table: Table, role: str, places: dict[str, int]) -> bool:
+    """Sizes that are equally clear must agree, and one may fill the gaps of another. A less clear one is left out."""
+    if role not in SIZES:
+        return False
+    own = table.headings[places[role]].roles[role]
+    for other in (each for each in ("radius", "diameter") if each != role and each in places):
+        rank = table.headings[places[other]].roles[other]
+        if role == "area" and (not own.spelled or rank.outer):
+            return True  # amperes, or the section of a conductor
+        clearer = rank.spelled > own.spelled or (rank.spelled and rank[1:5] > own[1:5] and not own.bare)
+        given = (row for row in table.rows if is_figure(row.cell(places[role])))
+        if role != "area" and clearer and all(row.cell(places[other]) != "" for row in islice(given, 1)):
+            return True
+    return False
+
+
+def _has_numbers(table: Table, place: int) -> bool:
+    cells = [row.cell(place) for row in table.rows if row.cell(place) != "" or (row.line, place) in table.unreadable]
+    return not table.rows or 2 * sum(cell == "" or is_figure(cell) for cell in cells) >= max(len(cells), 1)

@@ -5,11 +5,12 @@ from typing import Any
 
 from qpas.errors import InputError, quote
 from qpas.formats.conventions import LAYOUT_FORMAT
-from qpas.formats.reading.rows import MOST_COLUMNS, IsHeader, Row, Table
+from qpas.formats.reading.header import HeaderTest
+from qpas.formats.reading.rows import MOST_COLUMNS, Row, Table
 from qpas.problem.instance import check_count
 
 
-def json_table(text: str, name: str, is_header: IsHeader) -> Table:
+def json_table(text: str, name: str, test: HeaderTest) -> Table:
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:
@@ -23,7 +24,9 @@ def json_table(text: str, name: str, is_header: IsHeader) -> Table:
     if isinstance(items, dict):
         columns = {key: column for key, column in items.items() if isinstance(column, list)}
         items = (
-            next(iter(columns.values())) if len(columns) == 1 and not is_header(Row(0, [*columns]).names) else columns
+            next(iter(columns.values()))
+            if len(columns) == 1 and not (test.key_columns(Row(0, [*columns])) and _is_flat(columns))
+            else columns
         )
     keys = None
     if isinstance(items, dict):
@@ -42,9 +45,13 @@ def json_table(text: str, name: str, is_header: IsHeader) -> Table:
         Row(number, list(map(_cell, item[:MOST_COLUMNS] if isinstance(item, list) else [item])))
         for number, item in enumerate(items, 1)
     ]
-    if keys is None and is_header(rows[0].names):
+    if keys is None and test.key_columns(rows[0]):
         keys = rows.pop(0).cells
     return Table(name, None if keys is None else Row(0, keys), rows, how="JSON", place="item", facts=facts)
+
+
+def _is_flat(columns: dict[str, list[Any]]) -> bool:
+    return not any(isinstance(item, dict | list) for column in columns.values() for item in column[:1])
 
 
 def _cell(value: Any) -> Any:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from qpas.errors import IllegalLayout, InputError, quote
-from qpas.formats.reading.columns import size_names
-from qpas.formats.reading.discs import PartsList
+from qpas.formats.reading.columns import header_test
 from qpas.formats.reading.numbers import NumberReader
 from qpas.formats.reading.options import ReadOptions
+from qpas.formats.reading.parts_list import PartsList
 from qpas.formats.reading.rows import Table
 from qpas.formats.reading.table import table_of
 from qpas.problem.layout import Layout
@@ -26,8 +26,7 @@ def read_layout(content: bytes, name: str, options: ReadOptions | None = None) -
         IllegalLayout: it holds a number that is not finite.
     """
     options = options or ReadOptions()
-    sizes = size_names(options)
-    table = table_of(content, name, options, lambda names: not sizes.isdisjoint(names))
+    table = table_of(content, name, options, header_test(options))
     if not {"x", "y"} <= set(table.names):
         raise InputError(f"{quote(name)} is not a layout: it needs a radius, an x and a y for each disc")
     parts = PartsList(table, options)
@@ -35,7 +34,7 @@ def read_layout(content: bytes, name: str, options: ReadOptions | None = None) -
     placed = [table.names.index(axis) for axis in "xy"]
     stated = {key: table.names.index(key) for key in ("r0", "clearance", "wall clearance") if key in table.names}
     own = [place for role, place in parts.places.items() if role != "label"]
-    parts.numbers = numbers = NumberReader(table, [*placed, *stated.values(), *own], options)
+    parts.numbers = numbers = NumberReader(table, dict.fromkeys([*placed, *stated.values()], "") | parts.roles, options)
     for row in parts.rows:
         if not all(math.isfinite(numbers.read(row, place)) for place in (*placed, *own) if row.cell(place) != ""):
             raise IllegalLayout(f"{table.place} {row.line}: {NOT_FINITE}")

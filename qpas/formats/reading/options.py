@@ -1,20 +1,46 @@
-"""The options that settle what a file leaves open."""
+"""The options that settle what a file leaves open, and the advice that names them."""
 
 import codecs
+import re
+import shlex
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from qpas.errors import InputError, check_choice, check_number, quote
 
-ROLES = "radius", "diameter", "area", "mass", "label", "quantity"
+ROLES = "radius", "diameter", "area", "mass", "label", "quantity", "ignore"
+
+
+class Doubt(NamedTuple):
+    """What is unclear in a file, and what to do about it."""
+
+    cause: str
+    advice: str  # with {} for each of the values
+    option: str = ""  # a field of `ReadOptions`
+    values: tuple[str, ...] = ()
+
+    @property
+    def for_command(self) -> str:
+        return self._with(f"--{self.option.replace('_', '-')} {shlex.quote(value)}" for value in self.values)
+
+    @property
+    def for_sweeps(self) -> str:
+        """Hydra wants its own quotes round a value with = or a space, and the shell its own round those."""
+        plain = all(re.fullmatch(r"\w+", value, re.ASCII) for value in self.values)
+        form = "read.{}={}" if plain else "\"read.{}='{}'\""
+        return self._with(form.format(self.option, value) for value in self.values)
+
+    def _with(self, settings: Iterable[str]) -> str:
+        return f"{self.cause}; {self.advice.format(*settings)}"
 
 
 class Ambiguous(InputError):
-    """A file can be read in more than one way. `option` is the field of `ReadOptions` that settles it."""
+    """A file can be read in more than one way, and none is likely enough to go on with a warning."""
 
-    def __init__(self, cause: str, option: str, advice: str) -> None:
-        """In `advice`, "{} " stands before each value that the option could take."""
-        super().__init__(f"{cause}; {advice.replace('{} ', '--' + option.replace('_', '-') + ' ')}")
-        self.for_sweeps = f"{cause}; {advice.replace('{} ', f'read.{option}=')}"
+    def __init__(self, cause: str, advice: str, option: str, *values: str) -> None:
+        self.doubt = Doubt(cause, advice, option, values)
+        super().__init__(self.doubt.for_command)
 
 
 @dataclass(frozen=True)
@@ -22,21 +48,33 @@ class ReadOptions:
     decimal: str | None = None  # "point" or "comma"
     encoding: str | None = None
     sheet: str | None = None
-    column: tuple[str, ...] = ()  # each is ROLE, or ROLE=HEADING
+    column: tuple[str, ...] = ()  # each is ROLE, ROLE=HEADING or ROLE=NUMBER
     missing_mass: str | None = None  # a number, or "r2"
+    hidden_rows: str | None = None  # "pack" or "skip"
+    first_number: str | None = None  # "count" or "radius"
 
     def __post_init__(self) -> None:
-        if self.decimal is not None:
-            check_choice("decimal mark", self.decimal, ("point", "comma"))
+        for name, value, choices in (
+            ("decimal mark", self.decimal, ("point", "comma")),
+            ("choice for hidden rows", self.hidden_rows, ("pack", "skip")),
+            ("meaning of the first number", self.first_number, ("count", "radius")),
+        ):
+            if value is not None:
+                check_choice(name, value, choices)
         if self.encoding is not None:
             try:
                 codecs.lookup(self.encoding)
             except (LookupError, ValueError):
                 raise InputError(f"unknown encoding {quote(self.encoding)}; try utf-8, cp1252 or cp1251") from None
-        for choice in self.column:
-            check_choice("column role", choice.partition("=")[0], ROLES)
+        for role, _ in self.choices:
+            check_choice("column role", role, ROLES)
         if self.missing_mass not in (None, "r2"):
             try:
                 check_number("the missing mass", float(self.missing_mass or ""), zero=True)
             except ValueError:
                 raise InputError(f"the missing mass must be r2 or a mass, not {quote(self.missing_mass)}") from None
+
+    @property
+    def choices(self) -> list[tuple[str, str]]:
+        """Each `column` as its role and its heading, which may be empty."""
+        return [choice.partition("=")[::2] for choice in self.column]

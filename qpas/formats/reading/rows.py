@@ -1,47 +1,21 @@
 """What every kind of file is turned into: numbered rows of cells under a header, if there is one."""
 
 import re
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from qpas.errors import InputError, quote
-from qpas.problem.instance import MAX_DISCS, check_count
+from qpas.formats.reading.headings import Heading, heading
 
 MOST_COLUMNS = 256
 MOST_OTHER_ROWS = 1000  # titles, headers and comments, beside the discs
-UNITS = (
-    "mm",
-    "cm",
-    "m",
-    "km",
-    "um",
-    "µm",
-    "μm",
-    "nm",
-    "in",
-    "inch",
-    "inches",
-    "ft",
-    "g",
-    "kg",
-    "mg",
-    "t",
-    "lb",
-    "lbs",
-    "oz",
-)
-BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]$")
-TRAILING_UNIT = re.compile(rf"(?<=.)(?: in |[ /,]+)((?:{'|'.join(UNITS)})(?:2|²|\^2)?)$")
-NUMERIC = re.compile(r"[-+−]?([.,]?\d[\d.,'’ \u00a0\u202f\u2009]*([eE][-+−]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
-
-IsHeader = Callable[[list[str]], bool]  # given the cells' plain names
+NUMERIC = re.compile(r"[-+−]?([.,]?\d[\d.,．，'’ \u00a0\u202f\u2009]*([eE][-+−]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
 
 
 class Row(NamedTuple):
     line: int
-    cells: list[Any]  # text, or the numbers that xlsx and JSON hold
+    cells: list[Any]  # text, or the numbers that workbooks and JSON hold
 
     def cell(self, place: int) -> Any:
         return self.cells[place] if place < len(self.cells) else ""
@@ -51,12 +25,21 @@ class Row(NamedTuple):
         return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
 
     @property
+    def headings(self) -> list[Heading]:
+        return [heading(str(cell)) for cell in self.cells[:MOST_COLUMNS]]
+
+    @property
     def names(self) -> list[str]:
-        return [heading(str(cell))[0] for cell in self.cells]
+        return [each.name for each in self.headings]
 
     @property
     def filled(self) -> list[Any]:
         return [cell for cell in self.cells if cell != ""]
+
+    @property
+    def places(self) -> list[int]:
+        """Of the filled cells."""
+        return [place for place, cell in enumerate(self.cells) if cell != ""]
 
 
 @dataclass
@@ -69,10 +52,17 @@ class Table:
     place: str = "line"
     separator: str = ""
     facts: dict[str, Any] = field(default_factory=dict)  # what a layout file says beside its discs
+    hidden: set[int] = field(default_factory=set)  # the lines that a workbook does not show
+    unreadable: dict[tuple[int, int], str] = field(default_factory=dict)  # why a (line, place) gives no number
+    others: dict[str, "Table"] = field(default_factory=dict)  # the sheets or tables that were not taken
+
+    @cached_property
+    def headings(self) -> list[Heading]:
+        return self.header.headings if self.header else []
 
     @cached_property
     def names(self) -> list[str]:
-        return self.header.names if self.header else []
+        return [each.name for each in self.headings]
 
     def where(self, row: Row) -> str:
         return f"{quote(self.name)}, {self.place} {row.line}"
@@ -80,43 +70,17 @@ class Table:
     def error(self, row: Row, cause: str) -> InputError:
         return InputError(f"{self.where(row)}: {cause}")
 
+    def title_of(self, place: int) -> str:
+        """A column, as a message names it."""
+        text = self.header.text(place) if self.header else ""
+        return quote(text) if text else f"column {place + 1}"
 
-def heading(text: str) -> tuple[str, str]:
-    """A heading's plain name and its unit: "Diameter (mm)" is ("diameter", "mm")."""
-    name = " ".join(text[:200].lower().replace("_", " ").split()).strip("#:*. ")
-    if match := BRACKETED.search(name) or TRAILING_UNIT.search(name):
-        return name[: match.start()].strip(". "), match[1].strip()
-    return name, ""
+    def choice_of(self, place: int) -> str:
+        """A column, as `--column ROLE=` takes it: its heading if that is short, plain and unique, or its number."""
+        text = self.header.text(place) if self.header else ""
+        plain = 0 < len(text) < 40 and text.isprintable() and set(text).isdisjoint("'\"\\$")
+        return text if plain and self.header and self.header.cells.count(text) == 1 else str(place + 1)
 
 
 def is_numeric(cell: Any) -> bool:
     return bool(NUMERIC.fullmatch(cell)) if isinstance(cell, str) else type(cell) in (int, float)
-
-
-def split_rows(name: str, rows: Iterable[Row], is_header: IsHeader) -> Table:
-    """Tell titles, header and data apart. Stops reading once there are too many rows."""
-    kept: list[Row] = []
-    for row in rows:
-        if row.filled:
-            kept.append(row)
-            if len(kept) > MAX_DISCS + MOST_OTHER_ROWS:
-                check_count(len(kept))
-    header = None
-    for index, row in enumerate(kept[:MOST_OTHER_ROWS]):
-        if header is not None and any(map(is_numeric, row.cells)):
-            break
-        if is_header(row.names):
-            header = index  # a later one replaces a title that happens to hold such a word
-    if header is not None:
-        data = [row for row in kept[header + 1 :] if row.cells != kept[header].cells]
-        return Table(name, kept[header], data, kept[:header])
-    first = next((index for index, row in enumerate(kept) if _starts_with_number(row)), len(kept))
-    return Table(name, None, kept[first:], kept[:first])
-
-
-def _starts_with_number(row: Row) -> bool:
-    """A mistyped first number must become an error, and not be dropped as a title."""
-    first = row.filled[0]
-    return is_numeric(first) or (
-        bool(re.match(r"[-+.]?\d\S*$", str(first))) and len(row.filled) < 3 and str(first).count("-") < 2
-    )

@@ -2,27 +2,30 @@
 
 import re
 
-from qpas.errors import InputError, quote
+from qpas.formats.reading.encoding import decode
+from qpas.formats.reading.header import HeaderTest
 from qpas.formats.reading.json_table import json_table
+from qpas.formats.reading.markdown_table import has_markdown_table, inside_fences, markdown_table
 from qpas.formats.reading.options import ReadOptions
 from qpas.formats.reading.pac import is_pac, pac_table
-from qpas.formats.reading.rows import IsHeader, Table
-from qpas.formats.reading.source import decode
+from qpas.formats.reading.rows import Table
 from qpas.formats.reading.text_table import text_table
-from qpas.formats.reading.xlsx_table import xlsx_table
+from qpas.formats.reading.workbook import is_workbook, workbook_table
 
-ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*([-\d\[\]{"]|NaN|Infinity|null|$))')
 
 
-def table_of(content: bytes, name: str, options: ReadOptions, is_header: IsHeader) -> Table:
-    if content.startswith(ZIP):
-        return xlsx_table(content, name, options, is_header)
-    if content.startswith(OLD_EXCEL):
-        raise InputError(f"{quote(name)} is an old or password-protected Excel file; save it as xlsx or CSV")
+def table_of(content: bytes, name: str, options: ReadOptions, test: HeaderTest) -> Table:
+    if is_workbook(content):
+        return workbook_table(content, name, options, test)
     text, encoding = decode(content, name, options.encoding)
-    if is_pac(text) and not JSON_START.match(text):
+    if not JSON_START.match(text) and is_pac(text):
         return pac_table(text, name)
-    table = json_table(text, name, is_header) if JSON_START.match(text) else text_table(text, name, options, is_header)
+    if not JSON_START.match(text) and has_markdown_table(text):
+        table = markdown_table(text, name, test)
+    else:
+        fenced = inside_fences(text)
+        table = json_table(fenced, name, test) if JSON_START.match(fenced) else text_table(fenced, name, options, test)
+        table.how += ", inside a code fence" * (fenced != text)
     table.how = f"{encoding} text, {table.how}"
     return table

@@ -1,64 +1,74 @@
-"""Rows from an Excel workbook."""
+"""The table in a workbook: xlsx, xls or ods. `sheets/` has a reader for each."""
 
 import io
 import warnings
 import zipfile
-from collections.abc import Iterator
 from itertools import islice
-from typing import Any
 
 from qpas.errors import InputError, check_choice, quote
+from qpas.formats.reading.header import HeaderTest, split_rows
 from qpas.formats.reading.options import Ambiguous, ReadOptions
-from qpas.formats.reading.rows import MOST_COLUMNS, IsHeader, Row, Table, split_rows
+from qpas.formats.reading.rows import Table
+from qpas.formats.reading.sheets import Sheet
 from qpas.formats.reading.source import check_size
 
-EXCEL_ROWS = 1 << 20
-UNSAVED = "a formula with no saved value"
+ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def xlsx_table(content: bytes, name: str, options: ReadOptions, is_header: IsHeader) -> Table:
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((ZIP, COMPOUND_FILE))
+
+
+def workbook_table(content: bytes, name: str, options: ReadOptions, test: HeaderTest) -> Table:
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:  # which never unpacks more than a member declares
-            check_size(sum(member.file_size for member in archive.infolist()), name, " unpacked")
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions that we do not read
-            tables = _sheets(content, name, options, is_header)
+            kind, sheets = _open(content, name)
+            if options.sheet is not None:
+                check_choice("sheet", options.sheet, [sheet.title for sheet in sheets])
+            wanted = (each for each in sheets if (each.title == options.sheet if options.sheet else each.visible))
+            tables = {sheet.title: _table(sheet, name, test) for sheet in wanted}
     except InputError:
         raise
-    except Exception:  # a damaged workbook can fail anywhere in zipfile, zlib, the XML parser or openpyxl
-        raise InputError(f"{quote(name)} is damaged or is not an xlsx workbook; save it as xlsx or CSV") from None
-    found = {title: table for title, table in tables.items() if table.header}
-    found = found or {title: table for title, table in tables.items() if table.rows} or dict(islice(tables.items(), 1))
-    if len(found) != 1:
-        sheets = ", ".join(map(quote, islice(found, 10)))
-        raise Ambiguous(
-            f"{quote(name)} has {len(found)} sheets that may hold the discs ({sheets})", "sheet", "give {} NAME"
-        )
-    ((title, table),) = found.items()
-    table.how, table.place = f"xlsx, sheet {quote(title)}", "row"
+    except Exception:  # a damaged workbook can fail anywhere in zipfile, zlib, an XML parser or the library
+        cause = "is damaged, has a password, or is no workbook"
+        raise InputError(f"{quote(name)} {cause}; save it as xlsx or CSV") from None
+    title = _title_of_discs(name, tables, test)
+    table, unread = tables[title], Table(name, None, [])
+    table.how, table.place = f"{kind}, sheet {quote(title)}", "row"
+    table.others = {
+        f"sheet {quote(each.title)}": tables.get(each.title, unread) for each in sheets if each.title != title
+    }
     return table
 
 
-def _sheets(content: bytes, name: str, options: ReadOptions, is_header: IsHeader) -> dict[str, Table]:
-    from openpyxl import load_workbook
+def _open(content: bytes, name: str) -> tuple[str, list[Sheet]]:
+    """Each library is imported only for its own format."""
+    if content.startswith(COMPOUND_FILE):
+        from qpas.formats.reading.sheets.xls import xls_sheets
 
-    values, formulas = (load_workbook(io.BytesIO(content), read_only=True, data_only=each) for each in (True, False))
-    titles = [sheet.title for sheet in values.worksheets if sheet.sheet_state == "visible"]
-    if options.sheet is not None:
-        titles = [check_choice("sheet", options.sheet, [sheet.title for sheet in values.worksheets])]
-    return {title: split_rows(name, _rows(values[title], formulas[title]), is_header) for title in titles}
+        return "xls", xls_sheets(content)
+    archive = zipfile.ZipFile(io.BytesIO(content))  # which never unpacks more than a member declares
+    check_size(sum(member.file_size for member in archive.infolist()), name, " unpacked")
+    if "content.xml" in archive.namelist():
+        from qpas.formats.reading.sheets.ods import ods_sheets
 
+        return "ods", ods_sheets(content, archive, name)
+    from qpas.formats.reading.sheets.xlsx import xlsx_sheets
 
-def _rows(values: Any, formulas: Any) -> Iterator[Row]:
-    for sheet in values, formulas:
-        sheet.reset_dimensions()  # some programs state them wrongly
-    both = zip(values.iter_rows(), formulas.iter_rows(values_only=True), strict=False)
-    for number, (cells, written) in enumerate(islice(both, EXCEL_ROWS), 1):
-        if cells:
-            yield Row(number, list(map(_cell, cells[:MOST_COLUMNS], written)))
+    return "xlsx", xlsx_sheets(content, archive)
 
 
-def _cell(cell: Any, written: Any) -> Any:
-    value = cell.value
-    if value is None:  # a formula that gives empty text has the type "str"
-        return UNSAVED if written is not None and cell.data_type == "n" else ""
-    return value if type(value) in (int, float) else str(value).strip()
+def _table(sheet: Sheet, name: str, test: HeaderTest) -> Table:
+    table = split_rows(name, sheet.rows(), test)
+    table.hidden, table.unreadable = sheet.hidden, sheet.unreadable
+    return table
+
+
+def _title_of_discs(name: str, tables: dict[str, Table], test: HeaderTest) -> str:
+    keyed = [title for title, table in tables.items() if table.header and test.key_columns(table.header)]
+    titles = [title for title in keyed if tables[title].rows] or keyed
+    titles = titles or [title for title, table in tables.items() if table.rows] or list(tables)[:1]
+    if len(titles) != 1:
+        cause = f"has {len(titles)} sheets that may hold the discs ({', '.join(map(quote, islice(titles, 10)))})"
+        raise Ambiguous(f"{quote(name)} {cause}", "give {}", "sheet", "NAME")
+    return titles[0]

@@ -2,28 +2,20 @@
 
 import io
 
-from ezdxf import units, zoom
+from ezdxf import zoom
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 
 from qpas.errors import printable
+from qpas.formats.units import dxf_code
 from qpas.problem.layout import Layout
 
-UNITS = {
-    "mm": units.MM,
-    "cm": units.CM,
-    "m": units.M,
-    "in": units.IN,
-    "inch": units.IN,
-    "inches": units.IN,
-    "ft": units.FT,
-}
 LAYERS = {"CONTAINER": 1, "DISCS": 7, "LABELS": 3}  # with their colours
 LONGEST_TEXT = 255
 
 
 def to_dxf(layout: Layout, unit: str = "") -> str:
-    drawing = new("R2010", units=UNITS.get(unit, 0))
+    drawing = new("R2010", units=dxf_code(unit))
     for layer, colour in LAYERS.items():
         drawing.layers.add(layer, color=colour)
     space, instance = drawing.modelspace(), layout.instance

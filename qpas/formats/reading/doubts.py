@@ -1,0 +1,138 @@
+"""Where a column that was left out, or one that was taken on a hint, could change the answer."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+
+from qpas.errors import quote
+from qpas.formats.reading.columns import ROUNDING, chosen_columns
+from qpas.formats.reading.headings import SIZES, Heading
+from qpas.formats.reading.numbers import DIAMETER_AND_WALL, figure_of, rough_number
+from qpas.formats.reading.options import Doubt, ReadOptions
+from qpas.formats.reading.rows import Row, Table
+from qpas.formats.reading.vocabulary import unit_of
+
+LARGEST_QUANTITY = 999  # a column with larger numbers holds part numbers or prices
+MULTIPLE = re.compile(r"^\d{1,3} ?[x×] +[^\W\d]|[ (][x×] ?\d{1,3}\)?$|\(\d{1,3} ?(x|×|pcs|off)\)", re.IGNORECASE)
+USE_OR_IGNORE = "give {} to use it, or {}"
+
+
+class ColumnDoubts:
+    def __init__(self, table: Table, rows: list[Row], places: Mapping[str, int], options: ReadOptions) -> None:
+        self._table, self._rows, self._places = table, rows, places
+        self._settled = {role for role, _ in options.choices}
+        self._size = next(role for role in SIZES if role in places)
+        used = {*places.values(), *(place for _, place in chosen_columns(table, options))}
+        self._left_out = [place for place in range(len(table.headings)) if place not in used]
+
+    def __iter__(self) -> Iterator[Doubt]:
+        if self._settled.isdisjoint(SIZES):
+            yield from self._about_size()
+        if "quantity" not in self._settled:
+            yield from self._about_quantity() if "quantity" in self._places else self._about_no_quantity()
+        if "mass" not in self._settled:
+            yield from self._about_mass()
+
+    def _about_size(self) -> Iterator[Doubt]:
+        role, place = self._size, self._places[self._size]
+        own = self._table.headings[place]
+        rank = own.roles[role]
+        if not rank.actual and not rank.outer:
+            yield self._about_used(role, "may be less than the outer size")
+        elif not rank.spelled and self._is_one_of_a_series(own):
+            yield self._about_used(role, "is one of several columns that have a letter for a heading")
+        for other in self._left_out:
+            each = self._table.headings[other]
+            rival = next((size for size in ("diameter", "radius") if size in each.meanings), None)
+            if not each.meanings.isdisjoint({"inner", "elsewhere"}):
+                continue
+            if rival and role != "area" and self._is_larger(other, place, {"diameter": 1, "radius": 2}, rival):
+                yield self._about_left_out(other, rival, f"is larger than {self._table.title_of(place)}")
+            elif (not rank.spelled or role == "area") and self._may_be_a_size(other):
+                yield self._about_left_out(other, "diameter", "may be the size")
+
+    def _about_quantity(self) -> Iterator[Doubt]:
+        place = self._places["quantity"]
+        if not self._table.headings[place].understood:
+            yield self._about_used("quantity", "may count something else")
+        for other in self._left_out:
+            each = self._table.headings[other]
+            if "quantity" in each.roles and self._counts(other) and self._values(other) != self._values(place):
+                yield self._about_left_out(other, "quantity", "is a quantity too")
+            elif "unit" in each.meanings and abs(other - place) == 1 and self._measures_quantity(other):
+                yield self._about_used("quantity", f"is not always in pieces, by {self._table.title_of(other)}")
+
+    def _about_no_quantity(self) -> Iterator[Doubt]:
+        label = self._places.get("label")
+        for other in self._left_out:
+            each, values = self._table.headings[other], self._values(other)
+            known = each.meanings - {"part", "parts", "number", "label", "filler", "total", "unit", "count"}
+            serial = len(set(values)) == len(values) and (
+                not each.meanings.isdisjoint({"number", "label"}) or (other == 0 and values == sorted(values))
+            )
+            if "quantity" in each.meanings and each.unit and "elsewhere" not in each.meanings:
+                yield self._about_left_out(other, "quantity", f"is in {each.unit.symbol}, so each row is one disc")
+            elif (
+                self._counts(other)
+                and not (known or each.unit or each.roles.keys() & SIZES)
+                and not (serial and len(values) > 1)
+            ):
+                yield self._about_left_out(other, "quantity", "holds small whole numbers, and no quantity was found")
+        if label is not None and (row := next((row for row in self._rows if MULTIPLE.search(row.text(label))), None)):
+            cause = f"{self._table.where(row)}: {quote(row.text(label))} is packed as one disc"
+            yield Doubt(cause, "if it is several, add a column 'quantity'")
+
+    def _about_mass(self) -> Iterator[Doubt]:
+        for other in self._left_out:
+            each = self._table.headings[other]
+            weighs = "mass" in each.meanings or (each.unit is not None and each.unit.dimension.startswith("mass"))
+            if weighs and "mass" not in self._places and "elsewhere" not in each.meanings and self._values(other):
+                yield self._about_left_out(other, "mass", "may be the mass, and no mass was found")
+
+    def _values(self, place: int) -> list[float]:
+        return [value for row in self._rows if not math.isnan(value := rough_number(row.cell(place)))]
+
+    def _counts(self, place: int) -> bool:
+        values, cells = self._values(place), [row.cell(place) for row in self._rows if row.cell(place) != ""]
+        if any(
+            isinstance(cell, str) and (figure := figure_of(cell)) and (figure.unit or figure.role == DIAMETER_AND_WALL)
+            for cell in cells
+        ):
+            return False
+        whole = all(value.is_integer() and 0 <= value <= LARGEST_QUANTITY for value in values)
+        return whole and 2 * len(values) >= len(cells) and any(value != 1 for value in values)
+
+    def _is_larger(self, other: int, place: int, to_diameter: Mapping[str, int], rival: str) -> bool:
+        units = self._table.headings[other].unit, self._table.headings[place].unit
+        ratio = float(units[0].size / units[1].size) if units[0] and units[1] else 1.0
+        ratio *= to_diameter[rival] / to_diameter[self._size] / (1 + ROUNDING)
+        return any(ratio * rough_number(row.cell(other)) > rough_number(row.cell(place)) for row in self._rows)
+
+    def _may_be_a_size(self, place: int) -> bool:
+        each = self._table.headings[place]
+        in_length = each.unit is not None and each.unit.dimension == "length" and not each.meanings
+        return (in_length or not each.meanings.isdisjoint({"size", "outer"})) and bool(self._values(place))
+
+    def _is_one_of_a_series(self, own: Heading) -> bool:
+        """R, S and T, or A, B and C, are the phases of a supply."""
+        letters = {name for name in self._table.names if len(name) == 1}
+        return any(own.name in series and set(series) <= letters for series in ("rst", "ryb", "abc"))
+
+    def _measures_quantity(self, place: int) -> bool:
+        """Whether a column of units has metres or kilograms, and they are not those of the column before it."""
+        before = (self._places.get(role) == place - 1 for role in (self._size, "mass"))
+        taken = any(before) and not self._table.headings[place - 1].unit
+        return not taken and any(map(unit_of, {row.text(place) for row in self._rows}))
+
+    def _about_used(self, role: str, fact: str) -> Doubt:
+        table, place = self._table, self._places[role]
+        cause = f"{quote(table.name)}: {table.title_of(place)} is read as the {role}, but {fact}"
+        choices = f"{role}={table.choice_of(place)}", f"ignore={table.choice_of(place)}"
+        return Doubt(cause, "confirm it with {}, or give {}", "column", choices)
+
+    def _about_left_out(self, place: int, role: str, fact: str) -> Doubt:
+        table = self._table
+        choices = f"{role}={table.choice_of(place)}", f"ignore={table.choice_of(place)}"
+        return Doubt(
+            f"{quote(table.name)}: {table.title_of(place)} is left out, but {fact}", USE_OR_IGNORE, "column", choices
+        )

@@ -1,0 +1,112 @@
+"""What a heading says that its column holds."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from qpas.formats.reading.vocabulary import UNSPACED, Unit, Word, label_order, unit_of, words_of
+
+SIZES = "radius", "diameter", "area"
+LETTERS = {"r": "radius", "d": "diameter", "a": "area", "m": "mass"}
+DIMENSIONS = {
+    "radius": ("length",),
+    "diameter": ("length",),
+    "area": ("area", "length"),  # Area (mm) is sloppy, but clear
+    "mass": ("mass", "mass per length"),
+}
+LONGEST, MOST_WORDS = 200, 12
+BRACKETS = re.compile(r"[(\[（【]([^()\[\]（）【】]*)[)\]）】]")
+TIMES = re.compile(r" [xх] |×|(?<=[DØ])x(?= ?\w)")
+BEFORE_UNIT = re.compile(rf"[ ,_/，]+|(?<=[{UNSPACED}])(?=[a-zａ-ｚ㎜㎏])|(?<=[A-Z]{{2}})(?=mm)")
+
+
+class Rank(NamedTuple):
+    """Of two headings for one role, the greater wins."""
+
+    spelled: bool  # it is more than a lone letter
+    outer: bool
+    actual: bool  # not nominal, nor a total for the row
+    largest: bool
+    understood: bool  # we know all its words
+    bare: bool  # it has no other words
+
+
+class Heading(NamedTuple):
+    name: str  # in lower case, without its unit
+    unit: Unit | None
+    meanings: frozenset[str]  # of all its words
+    roles: dict[str, Rank]  # that the column could have, if its cells allow
+    label_order: int  # among the headings of labels, the least wins
+    understood: bool  # we know all its words
+    with_wall: bool  # as in "OD x wall", whose cells hold both
+
+
+@lru_cache(maxsize=4096)
+def heading(text: str) -> Heading:
+    phrase, aside, unit = _parts(" ".join(text[:LONGEST].split()).strip(":*. "))
+    name = " ".join(phrase.lower().replace("_", " ").split()).strip("#:*., ")
+    size, *wall = TIMES.split(phrase, maxsplit=1)
+    with_wall = bool(wall) and "diameter" in heading(size).roles
+    words = words_of(size if with_wall else phrase)
+    # In "weight per unit length" and "qty per assembly", what follows "per" does not say what the column holds.
+    per = next((k for k, word in enumerate(words) if k and "per" in word.meanings), len(words))
+    remarks = [word for word in words_of(aside) if word.meanings]
+    remarks = [] if remarks and "per" in remarks[0].meanings else remarks
+    words = [*words[:per], *(word for word in words[per:] if "elsewhere" in word.meanings), *remarks]
+    meanings = frozenset(meaning for word in words for meaning in word.meanings)
+    understood = all(word.meanings or word.text in LETTERS or word.text.isdigit() for word in words)
+    roles = _roles(words, meanings, unit, understood) if len(words) <= MOST_WORDS else {}
+    labels = [word.text for word in words if "label" in word.meanings]
+    order = min(map(label_order, labels), default=500) + 1000 * (len(words) > 1)
+    return Heading(name, unit, meanings, roles, order, understood, with_wall)
+
+
+def _parts(text: str) -> tuple[str, str, Unit | None]:
+    """The phrase, what else stands in brackets, and the unit."""
+    asides = BRACKETS.findall(text)
+    phrase = BRACKETS.sub(" ", text).strip()
+    if unit := next(filter(None, map(unit_of, asides)), None):
+        return phrase, " ".join(aside for aside in asides if not unit_of(aside)), unit
+    if len(phrase) > 1 and (unit := unit_of(phrase)):
+        return "", " ".join(asides), unit
+    for gap in BEFORE_UNIT.finditer(phrase):
+        before, unit = phrase[: gap.start()], unit_of(phrase[gap.end() :])
+        # A bare t is more often a thickness or a phase than a tonne.
+        if before and unit and (unit.symbol != "t" or any("mass" in word.meanings for word in words_of(before))):
+            return before.removesuffix(" in"), " ".join(asides), unit
+    return phrase, " ".join(asides), next(filter(None, (heading(aside).unit for aside in asides if " " in aside)), None)
+
+
+def _roles(words: list[Word], meanings: frozenset[str], unit: Unit | None, understood: bool) -> dict[str, Rank]:
+    # A word that names a role counts as that, whatever else it means in another language.
+    against = {each for word in words if word.meanings.isdisjoint({"quantity"}) for each in word.meanings}
+    if not against.isdisjoint({"elsewhere", "other"}):
+        return {}
+    named = [role for role in (*SIZES, "mass") if role in meanings]
+    letters = [LETTERS[word.text] for word in words if word.text in LETTERS]
+    outer = "outer" in meanings or ("total" in meanings and "diameter" in meanings)
+    bare = len(words) == 1 or all(not word.meanings.isdisjoint({*named, "outer", "filler"}) for word in words)
+    if not named and len(letters) == 1 and understood and meanings.isdisjoint({"quantity", "count", "label"}):
+        named, spelled = letters, outer
+    elif not named and not words and unit and unit.dimension in DIMENSIONS["mass"]:
+        named, spelled = ["mass"], False
+    else:
+        spelled = True
+    if len(named) == 1:
+        (role,) = named
+        wrong_unit = unit is not None and unit.dimension not in DIMENSIONS[role] and (role != "mass" or not spelled)
+        inner = any("inner" in word.meanings and "filler" not in word.meanings for word in words)
+        if wrong_unit or (role in SIZES and (inner or "unit" in meanings)) or (role == "area" and not bare):
+            return {}
+        actual = "nominal" not in meanings and not (role == "mass" and "total" in meanings)
+        return {role: Rank(spelled, outer and role in SIZES, actual, "largest" in meanings, understood, bare)}
+    if named or unit:
+        return {}
+    roles = {}
+    if not meanings.isdisjoint({"quantity", "count"}) or {"number", "parts"} <= meanings:
+        roles["quantity"] = Rank(True, False, "total" not in meanings, False, understood, len(words) == 1)
+    elif "parts" in meanings and len(words) == 1:  # such as Cables, if its cells are numbers
+        roles["quantity"] = Rank(False, False, True, False, True, False)
+    if not meanings.isdisjoint({"label", "part"}):
+        roles["label"] = Rank(True, False, True, False, understood, len(words) == 1)
+    return roles

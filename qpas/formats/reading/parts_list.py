@@ -1,0 +1,183 @@
+"""A table's rows, understood as discs, with an account of every column and row."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from qpas.console import counted
+from qpas.errors import InputError, quote
+from qpas.formats.conventions import FORMULA
+from qpas.formats.reading.bare_numbers import read_bare_numbers
+from qpas.formats.reading.columns import find_columns
+from qpas.formats.reading.doubts import ColumnDoubts
+from qpas.formats.reading.headings import SIZES
+from qpas.formats.reading.numbers import NumberReader, is_figure
+from qpas.formats.reading.options import Ambiguous, Doubt, ReadOptions
+from qpas.formats.reading.remarks import Remarks
+from qpas.formats.reading.rows import Row, Table
+from qpas.formats.units import LENGTHS
+from qpas.problem.instance import MAX_DISCS, Instance, disc_problem
+
+# How far the radii that two size columns give may differ. An area is usually rounded; a diameter has no excuse.
+AGREEMENT = {"radius": 0.0, "diameter": 1e-9, "area": 2e-3}
+MOST_LISTED = 12
+
+
+class PartsList:
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self._account: list[str] = []
+        self._doubts: list[Doubt] = []
+        if table.header:
+            self.places = find_columns(table, options)
+        else:
+            table, self.places, self._account, self._doubts = read_bare_numbers(table, options)
+        self.table, self.options = table, options
+        self.sizes = [role for role in SIZES if role in self.places]
+        self._remarks = Remarks(table, self.places)
+        self._hidden = [row for row in self._remarks.discs if row.line in table.hidden]
+        left_out = table.hidden if options.hidden_rows == "skip" else ()
+        self.rows = [row for row in self._remarks.discs if row.line not in left_out]
+        self.roles = {place: role for role, place in self.places.items() if role != "label"}
+        self.numbers = NumberReader(table, self.roles, options)
+        self.has_masses = any(self._given(row, "mass") for row in self.rows)
+        self._is_our_csv = bool(table.separator) and {"x", "y", "r0"} <= set(table.names)
+        totalled = table.header and "mass" in self.places and "total" in table.headings[self.places["mass"]].meanings
+        self._mass_is_shared = totalled and "quantity" in self.places and "mass" not in dict(options.choices)
+
+    @property
+    def unit(self) -> str:
+        """Of length."""
+        return unit.symbol if (unit := self.numbers.units[self.places[self.sizes[0]]]) else ""
+
+    def instance(self) -> Instance:
+        discs: list[tuple[float, float, str]] = []
+        for row in self.rows:
+            if not (quantity := self._quantity(row, len(discs))):
+                continue
+            label = row.text(self.places["label"]) if "label" in self.places else ""
+            radius = self._radius(row)
+            mass = self._mass(row, radius, quantity)
+            if problem := disc_problem(radius, mass):
+                raise self.table.error(row, f"{quote(label)}: {problem}" if label else problem)
+            discs += [(radius, mass, _unguarded(label) if self._is_our_csv else label)] * quantity
+        if not discs:
+            raise InputError(f"{quote(self.table.name)} has no discs")
+        radii, masses, labels = zip(*discs, strict=True)
+        return Instance.of(
+            radii, masses, [label or str(number) for number, label in enumerate(labels, 1)], self.table.name
+        )
+
+    def account(self) -> Iterator[str]:
+        """Every decision that was made in reading."""
+        table = self.table
+        yield table.how + (", decimal comma" if self.numbers.mark == "," else "")
+        if table.titles:
+            yield f"{counted(len(table.titles), 'title row')} skipped"
+        yield from self._account
+        if skipped := self._remarks.skipped:
+            yield f"skipped as a note or a total: {self._lines(skipped)}"
+        if self._hidden and self.options.hidden_rows == "skip":
+            yield f"skipped as hidden: {self._lines(self._hidden)}"
+        for role, place in self.places.items():
+            yield f"{role} from {table.title_of(place)}{self._treatment(role, place)}"
+        if not self.has_masses:
+            yield "no masses given, so each is r²" if self.options.missing_mass in (None, "r2") else "no masses given"
+        if "quantity" in self.places and not all(self._given(row, "quantity") for row in self.rows):
+            yield "an empty quantity is 1"
+        if none := [row for row in self.rows if not self._quantity(row, 0)]:
+            yield f"a quantity of 0 leaves out {self._lines(none)}"
+        present = {place for row in (*self.rows, *filter(None, [table.header])) for place in row.places}
+        if ignored := sorted(present - {*self.places.values(), *self.numbers.unit_columns.values()}):
+            yield f"ignored {_listed(map(table.title_of, ignored))}"
+        if table.others:
+            yield f"not read: {_listed(table.others)}"
+
+    def doubts(self) -> Iterator[Doubt]:
+        """Where what was left out or assumed could change the answer."""
+        table = self.table
+        yield from self._doubts
+        if table.header:
+            yield from ColumnDoubts(table, self.rows, self.places, self.options)
+        if self._hidden and self.options.hidden_rows is None:
+            cause = (
+                f"{quote(table.name)}: {counted(len(self._hidden), 'hidden row')} packed ({self._lines(self._hidden)})"
+            )
+            yield Doubt(cause, "settle it with {} or {}", "hidden_rows", ("skip", "pack"))
+        for title, other in table.others.items():
+            if any(self._is_like_a_disc(row) for row in (*other.titles, *other.rows)):
+                cause = f"{quote(table.name)}: {title} is not read, but has rows like those that are"
+                yield Doubt(cause, "to pack them too, move them under the same header")
+        if above := [row for row in table.titles if table.header and self._is_like_a_disc(row)]:
+            yield Doubt(f"{table.where(above[0])}: it is above the header, and skipped", "to pack it, move it down")
+        yield from self._remarks.doubts
+
+    def _is_like_a_disc(self, row: Row) -> bool:
+        model = self.rows[0]
+        same = row.places == model.places and all(
+            is_figure(row.cell(k)) == is_figure(model.cell(k)) for k in row.places
+        )
+        return same and (len(row.places) > 2 or self.table.others != {}) and not row.text(row.places[0]).endswith(":")
+
+    def _lines(self, rows: list[Row]) -> str:
+        return f"{self.table.place} {_listed(str(row.line) for row in rows)}"
+
+    def _treatment(self, role: str, place: int) -> str:
+        notes = []
+        if place in self.numbers.unit_columns:
+            notes.append(f"with units from {self.table.title_of(self.numbers.unit_columns[place])}")
+        if place in self.numbers.mixed and (unit := self.numbers.units[place]):
+            notes.append(f"converted to {unit.symbol}{'²' * (unit.dimension == 'area')}")
+        if role == "mass" and self._mass_is_shared:
+            notes.append("divided by the quantity")
+        return "".join(f", {note}" for note in notes)
+
+    def _given(self, row: Row, role: str) -> bool:
+        place = self.places.get(role)
+        return place is not None and (row.cell(place) != "" or (row.line, place) in self.table.unreadable)
+
+    def _radius(self, row: Row) -> float:
+        radii = {role: self._radius_from(row, role) for role in self.sizes if self._given(row, role)}
+        (first, radius), *others = (radii or {self.sizes[0]: self._radius_from(row, self.sizes[0])}).items()
+        for role, other in others:
+            if not math.isclose(radius, other, rel_tol=AGREEMENT[role]):
+                cause = " and the ".join(f"{each} {quote(row.text(self.places[each]))}" for each in (first, role))
+                cause = f"{self.table.where(row)}: the {cause} disagree"
+                raise Ambiguous(cause, "choose with {} or {}", "column", first, role)
+        return radius
+
+    def _radius_from(self, row: Row, role: str) -> float:
+        """In the unit of the first size column."""
+        size = self.numbers.read(row, self.places[role])
+        if role != "radius" and not 0 < size < math.inf:
+            label = f"{quote(row.text(self.places['label']))}: " if self._given(row, "label") else ""
+            raise self.table.error(row, f"{label}the {role} must be a positive number, not {size:g}")
+        radius = size if role == "radius" else size / 2 if role == "diameter" else math.sqrt(size / math.pi)
+        own, first = (self.numbers.units[self.places[each]] for each in (role, self.sizes[0]))
+        return radius * float(LENGTHS[own.symbol] / LENGTHS[first.symbol]) if own and first and own != first else radius
+
+    def _mass(self, row: Row, radius: float, quantity: int) -> float:
+        if self._given(row, "mass"):
+            return self.numbers.read(row, self.places["mass"]) / (quantity if self._mass_is_shared else 1)
+        if (missing := self.options.missing_mass) is None and self.has_masses:
+            cause = f"{self.table.where(row)}: there is no mass, although other rows have one"
+            advice = "fill it in, or give {}, another number, or {} for the radius squared"
+            raise Ambiguous(cause, advice, "missing_mass", "0", "r2")
+        return radius * radius if missing in (None, "r2") else float(missing or 0)
+
+    def _quantity(self, row: Row, so_far: int) -> int:
+        quantity = self.numbers.read(row, self.places["quantity"]) if self._given(row, "quantity") else 1.0
+        if not (quantity >= 0 and quantity.is_integer()):
+            raise self.table.error(row, f"the quantity must be a whole number, not {quantity:g}")
+        if so_far + quantity > MAX_DISCS:
+            raise self.table.error(row, f"there are more than {MAX_DISCS:,} discs, which is the limit")
+        return int(quantity)
+
+
+def _listed(items: Iterable[str]) -> str:
+    all_items = list(items)
+    more = len(all_items) - MOST_LISTED
+    return ", ".join(all_items[:MOST_LISTED]) + f" and {more:,} more" * (more > 0)
+
+
+def _unguarded(cell: str) -> str:
+    """A label from our own CSV, without the apostrophe that kept it from being a formula."""
+    return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell

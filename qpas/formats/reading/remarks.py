@@ -1,0 +1,112 @@
+"""The rows of a parts list that are no discs: comments, footnotes, titles of sections, and totals."""
+
+import math
+import re
+from collections.abc import Mapping
+
+from qpas.errors import quote
+from qpas.formats.reading.headings import SIZES
+from qpas.formats.reading.numbers import is_figure, rough_number
+from qpas.formats.reading.options import Doubt
+from qpas.formats.reading.rows import Row, Table
+from qpas.formats.reading.vocabulary import words_of
+
+CELL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # what a spreadsheet shows for a formula that failed
+FOOTNOTE = re.compile(r"[*†‡※¹²³]|//|\(?\d\) |\[\d\]")
+SENTENCE = re.compile(r"(\S+ ){2,}\S+[.!]|(\S+ ){5}.*|.*[。：].*|.*:", re.DOTALL)
+LONGEST_START = 40  # of a cell, in the search for a word such as Total
+
+
+class Remarks:
+    """Sorts a table's rows into `discs` and `skipped`. Any that may be misjudged get a doubt."""
+
+    def __init__(self, table: Table, places: Mapping[str, int]) -> None:
+        self._table, self._label = table, places.get("label")
+        self._sizes = [places[role] for role in SIZES if role in places]
+        self._numbers = [place for role, place in places.items() if role != "label"]
+        self._sums = dict.fromkeys(self._numbers, 0.0)
+        self.discs: list[Row] = []
+        self.skipped: list[Row] = []
+        self.doubts: list[Doubt] = []
+        sized = [row for row in table.rows if self._has_size(row)]
+        self._last = sized[-1].line if sized else math.inf
+        self._narrowest = min((len(row.filled) for row in sized), default=0)
+        self._all_labelled = self._label is not None and all(row.cell(self._label) != "" for row in sized[:-1])
+        # Every row of a layout or of JSON is a disc, whatever its label.
+        strict, previous, apart = table.place in ("item", "circle") or {"x", "y"} <= set(table.names), math.inf, False
+        for row in table.rows:
+            apart = (apart and row.line > self._last) or row.line > previous + 1
+            previous = row.line
+            if self._is_comment(row) or (not strict and (self._is_total(row) or self._is_note(row, apart))):
+                self.skipped.append(row)
+            else:
+                self.discs.append(row)
+                for place in self._numbers:
+                    value = rough_number(row.cell(place))
+                    self._sums[place] += 0 if math.isnan(value) else value
+
+    def _has_size(self, row: Row) -> bool:
+        return any(is_figure(row.cell(place)) for place in self._sizes)
+
+    def _is_comment(self, row: Row) -> bool:
+        first = str(row.filled[0]) if row.filled else ""
+        return first.startswith("#") and not CELL_ERROR.match(first) and not any(map(is_figure, row.cells))
+
+    def _is_total(self, row: Row) -> bool:
+        texts = [cell for cell in row.filled[:2] if isinstance(cell, str) and not is_figure(cell)]
+        words = [words_of(text[:LONGEST_START]) for text in texts if len(row.filled) > 1 or row.line > self._last]
+        says_total = [each for each in words if any("total" in word.meanings for word in each)]
+        if not says_total and row.line < self._last:
+            return False
+        added = [place for place in self._numbers if self._adds_up(row, place)]
+        unlabelled = self._all_labelled and self._label is not None and row.cell(self._label) == ""
+        if not self._has_size(row):
+            return bool(says_total or (added and unlabelled))
+        size_adds_up = any(place in added for place in self._sizes)
+        if any(len(each) == 1 for each in says_total):
+            if not added:
+                self._doubt(row, f"{quote(texts[0])} is skipped as a total", "if it is a part, rename it")
+            return True
+        if size_adds_up and (says_total or unlabelled or (len(added) > 1 and len(self.discs) > 2)):
+            self._doubt(
+                row, "it is skipped, as the sum of the rows above", "if it is a part, move it up", not says_total
+            )
+            return True
+        if row.line == self._last and (says_total or (size_adds_up and texts and len(self.discs) > 3)):
+            self._doubt(row, f"{quote(texts[0])} is packed, but looks like a total", "if it is one, delete it")
+        return False
+
+    def _adds_up(self, row: Row, place: int) -> bool:
+        return len(self.discs) > 1 and math.isclose(rough_number(row.cell(place)), self._sums[place], rel_tol=1e-6)
+
+    def _is_note(self, row: Row, apart: bool) -> bool:
+        """`apart` says that an empty row parts it from the discs above."""
+        first = row.filled[0]
+        if not isinstance(first, str) or is_figure(first) or CELL_ERROR.match(first):
+            return False
+        if self._has_size(row):
+            if fact := first.endswith((":", "：")) and apart and row.line == self._last and bool(self.discs):
+                self._doubt(row, f"{quote(first)} is skipped as a note", "if it is a part, remove the colon")
+            return fact
+        if any((row.line, place) in self._table.unreadable for place in self._sizes):
+            return False
+        start = words_of(first[:LONGEST_START])[:1]
+        if FOOTNOTE.match(first) or (start and "note" in start[0].meanings):
+            return True
+        if any(is_figure(row.cell(place)) for place in self._numbers):
+            return first.endswith((":", "：")) and row.line > self._last
+        if row.places[0] in self._sizes and any(map(str.isdigit, first[:2])):
+            return False  # a mistyped size
+        if (apart and row.line > self._last and len(row.filled) < max(self._narrowest, 2)) or (
+            SENTENCE.fullmatch(", ".join(map(str, row.filled))[:200])
+            and (len(row.filled) == 1 or row.line > self._last)
+        ):
+            return True
+        if section := len(row.filled) == 1 and row.line < self._last and (self._narrowest > 2 or apart):
+            advice = "if it is a part, give it a size; if not, start it with #"
+            self._doubt(row, f"{quote(first)} has no size, and is skipped as the title of a section", advice)
+        return section
+
+    def _doubt(self, row: Row, cause: str, advice: str, doubtful: bool = True) -> None:
+        if doubtful:
+            self.doubts.append(Doubt(f"{self._table.where(row)}: {cause}", advice))
