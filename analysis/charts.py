@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from qpas.analysis.comparisons import Effect
-from qpas.analysis.measures import RADIUS, TIME, WORK, Measure
+from qpas.analysis.measures import SCORES, TIME, WORK, Measure
 from qpas.analysis.timing import TICK, radius_at
 from qpas.analysis.verdicts import WORDS
 from qpas.errors import printable
@@ -55,7 +55,7 @@ def _draw_effects(axes: Any, rows: dict[int, Effect]) -> None:
     measure = next(iter(rows.values())).measure
 
     def scaled(logarithms: Sequence[float]) -> Floats:
-        return 100 * np.expm1(logarithms) if measure == RADIUS else np.exp(logarithms)
+        return 100 * np.expm1(logarithms) if measure in SCORES.values() else np.exp(logarithms)
 
     shown = [0.0, *(part.estimate for effect in rows.values() for part in effect.parts.values())]
     shown += [end for effect in rows.values() for end in effect.whole.interval() if abs(end) < FARTHEST]
@@ -70,11 +70,13 @@ def _draw_effects(axes: Any, rows: dict[int, Effect]) -> None:
         axes.plot(scaled([effect.whole.estimate]), row, "o", color=colour, markersize=5)
     axes.axvline(scaled([0.0])[0], color="black", linewidth=0.8)
     axes.set_xlim(*scaled(edges))
-    if measure == RADIUS:
+    if measure in SCORES.values():
         axes.xaxis.set_major_locator(MaxNLocator(5))
     else:
         _logarithmic(axes)
-    axes.set_xlabel("difference in R0 (%)" if measure == RADIUS else f"times the {measure.noun}", fontsize=9)
+    axes.set_xlabel(
+        f"difference in {measure.noun} (%)" if measure in SCORES.values() else f"times the {measure.noun}", fontsize=9
+    )
 
 
 def convergence(runs: pd.DataFrame, instances: Sequence[str], variants: Sequence[str]) -> Figure:

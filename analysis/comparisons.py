@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from qpas.analysis.measures import RADIUS, RATE, TIME, WORK, Measure, with_costs
+from qpas.analysis.measures import RATE, SCORES, TIME, WORK, Measure, with_costs
 from qpas.analysis.statistics import Difference, Sample, unequal
 from qpas.analysis.study import Section
 
@@ -88,7 +88,7 @@ class Comparison:
 
 def compare(section: Section) -> list[Comparison]:
     """One comparison for each value of each key that varied, against that key's baseline."""
-    measures = (WORK, TIME, RATE) if section.has_target else (RADIUS,)
+    measures = (WORK, TIME, RATE) if section.has_target else (SCORES[section.score],)
     columns = ["instance", "seed", "succeeded", *(measure.column for measure in measures)]
     runs = {variant: part[columns] for variant, part in with_costs(section).groupby("variant")}
     matches, comparisons = _matches(section), []

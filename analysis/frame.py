@@ -39,6 +39,8 @@ COMMON = {
     "target_gap": "float64",
     "clearance": "float64",
     "wall_clearance": "float64",
+    "max_imbalance": "float64",
+    "minimise": "str",
 }
 RENAMED = {"evaluations": "evaluation_budget"}
 

@@ -21,13 +21,15 @@ class Measure(NamedTuple):
 # 1.25 is the usual margin of equivalence tests. For radii, 0.1% is about what a tenfold budget gains a good solver.
 WORK, TIME, RATE = Measure("work", "work", 1.25), Measure("time", "time", 1.25), Measure("tries", "runs", 1.25)
 RADIUS = Measure("size", "R0", 1.001)
+INERTIA = Measure("size", "inertia", 1.001)
+SCORES = {"R0": RADIUS, "inertia": INERTIA}  # whose differences are given in percent
 
 
 def with_costs(section: Section) -> pd.DataFrame:
     """The section's runs, with what each cost by every measure that applies, and whether it `succeeded`."""
     runs = section.runs
     if not section.has_target:
-        return runs.assign(succeeded=1.0, size=runs.groupby("instance").R0.transform(_with_ties))
+        return runs.assign(succeeded=1.0, size=runs.groupby("instance")[section.score].transform(_with_ties))
     succeeded, budget = runs.success == 1, runs.evaluation_budget.astype(float)
     # A run that failed is charged its whole budget, and in the other unit what that buys its variant.
     rates = (runs.evaluations / runs.runtime).rename("rate")

@@ -75,11 +75,13 @@ def _section(study: Study, section: Section, comparisons: list[Comparison], stor
     counters = runs.groupby("variant")[["evaluations", *study.counters]].mean().loc[variants].T.dropna(how="all")
     effects = _effects(comparisons)
     by_instance = {name: {row: each.by_instance.get(name) for row, each in effects.items()} for name in drawn}
-    best = runs.dropna(subset="R0").groupby("instance").R0.idxmin()
+    best = runs.dropna(subset="R0").groupby("instance")[section.score].idxmin()
+    has_history = section.score == "R0"  # the charts over time are of the radius
     return {
         "title": section.title,
         "question": verdicts.question(section),
         "has_target": section.has_target,
+        "score": section.score,
         "instances": instances,
         "variants": variants,
         "baseline": " ".join(f"{key}={value}" for key, value in section.baseline.items()),
@@ -92,9 +94,15 @@ def _section(study: Study, section: Section, comparisons: list[Comparison], stor
         "advice": verdicts.seed_advice(study, section, comparisons),
         "warnings": waste_warnings(section),
         "forests": _forest(by_instance) if len(instances) > 1 else None,
-        "convergence": None if section.has_target else _image(charts.convergence(runs, drawn, curves)),
-        "to_target": _image(charts.cost_to_target(timed, drawn, curves, measure)) if len(timed) == len(runs) else None,
-        "profile": _image(charts.performance_profile(runs, curves, measure)) if len(variants) > 1 else None,
+        "convergence": None
+        if section.has_target or not has_history
+        else _image(charts.convergence(runs, drawn, curves)),
+        "to_target": _image(charts.cost_to_target(timed, drawn, curves, measure))
+        if has_history and len(timed) == len(runs)
+        else None,
+        "profile": _image(charts.performance_profile(runs, curves, measure))
+        if has_history and len(variants) > 1
+        else None,
         "results": [_result(section, *cell) for cell in cells(section)],
         "counters": list(counters[(counters.fillna(0) != 0).any(axis=1)].itertuples(name=None)),
         "layouts": [_best_layout(store, runs.loc[best[name]]) for name in instances if name in best],
@@ -122,7 +130,7 @@ def _forest(panels: Mapping[str, Mapping[str, Effect | None]]) -> str | None:
 
 
 def _result(section: Section, instance: str, variant: str, runs: pd.DataFrame) -> list[str]:
-    row = [instance, variant, *(number(radius, ".8g") for radius in (runs.R0.min(), runs.R0.median()))]
+    row = [instance, variant, *(number(score, ".8g") for score in runs[section.score].agg(["min", "median"]))]
     if not section.has_target:
         return [*row, number(expected_cost(runs, RADIUS), ".8g")]
     reached = number(runs.radius.iloc[0], ".8g"), f"{runs.succeeded.sum():.0f} of {len(runs)}"

@@ -16,7 +16,16 @@ from qpas.errors import InputError, NoRuns, quote
 from qpas.problem.catalogue import provenances
 
 # Runs that differ in one of these answer different questions, and are never compared or averaged.
-CONDITIONS = "seconds", "evaluation_budget", "balance", "radius", "target_gap", "clearance", "wall_clearance"
+CONDITIONS: tuple[str, ...] = (
+    "seconds",
+    "evaluation_budget",
+    "balance",
+    "radius",
+    "target_gap",
+    "clearance",
+    "wall_clearance",
+)
+CONDITIONS += "max_imbalance", "minimise"
 USUAL = {"balance": "true", "clearance": "0", "wall_clearance": "0"}
 
 
@@ -34,7 +43,12 @@ class Section:
 
     @property
     def has_target(self) -> bool:
-        return "radius" in self.conditions or "target_gap" in self.conditions
+        return self.score == "R0" and ("radius" in self.conditions or "target_gap" in self.conditions)
+
+    @property
+    def score(self) -> str:
+        """The metric that the runs minimise."""
+        return "inertia" if self.conditions.get("minimise") == "inertia" else "R0"
 
     @property
     def instances(self) -> list[str]:
@@ -82,7 +96,9 @@ def study_of(frame: pd.DataFrame, sweep: str | None = None) -> Study:
     undone = pd.Series([row not in done for row in _rows(frame[identity])], frame.index, dtype=bool)
     unfinished = frame[undone].drop_duplicates(identity, keep="last")
     # Leaving out a run that broke down on its way to a target would flatter its solver.
-    censored = unfinished.index[(unfinished.status == "FAILED") & unfinished.radius.notna()]
+    censored = unfinished.index[
+        (unfinished.status == "FAILED") & unfinished.radius.notna() & unfinished.minimise.isna()
+    ]
     runs = _newest_versions(frame[finished | frame.index.isin(censored)], notes)
     if repeats := int(runs.duplicated(identity).sum()):
         notes.append(f"{counted(repeats, 'run')} had been repeated; only the latest of each counts.")

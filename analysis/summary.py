@@ -10,8 +10,8 @@ from qpas.analysis.study import Section, Study
 from qpas.console import print_table, say
 from qpas.problem.catalogue import CAVEAT, provenances
 
-COLUMNS = (("R0", "R0", ".9g"), ("J", "J", ".1e"), ("time_to_best", "T", ".2f"))
-LEGEND = "'best' is the run with the least R0. T is the time to a run's best layout, in seconds."
+COLUMNS = (("J", "J", ".1e"), ("time_to_best", "T", ".2f"))
+LEGEND = "'best' is the run with the least R0, or inertia. T is the time to a run's best layout, in seconds."
 TARGET_LEGEND = "Evaluations and seconds are those of all the runs, for each run that fitted the target."
 
 
@@ -20,10 +20,11 @@ def print_results(study: Study) -> None:
     for section in study.sections:
         say("", *[f"At {section.title}:"] * (len(study.sections) > 1))
         headers = ["instance", "variant", "runs"]
-        headers += [f"{kind} {name}" for _, name, _ in COLUMNS for kind in ("best", "median")]
+        columns = [(section.score, section.score, ".9g"), *COLUMNS]
+        headers += [f"{kind} {name}" for _, name, _ in columns for kind in ("best", "median")]
         headers += ["fit", "evaluations", "seconds"] * section.has_target
         rows = [
-            [instance, variant, str(len(runs)), *_scores(runs), *(_costs(runs) if section.has_target else [])]
+            [instance, variant, str(len(runs)), *_scores(runs, columns), *(_costs(runs) if section.has_target else [])]
             for instance, variant, runs in cells(section)
         ]
         print_table(headers, rows, numeric=range(2, len(headers)))
@@ -48,9 +49,9 @@ def number(value: float | None, style: str = ".3g") -> str:
     return f"{value:,.0f}" if style == ".3g" and abs(value) >= 999.5 else format(value, style)
 
 
-def _scores(runs: pd.DataFrame) -> list[str]:
-    best = runs.sort_values("R0").iloc[0]
-    return [number(value, style) for metric, _, style in COLUMNS for value in (best[metric], runs[metric].median())]
+def _scores(runs: pd.DataFrame, columns: list[tuple[str, str, str]]) -> list[str]:
+    best = runs.sort_values(columns[0][0]).iloc[0]
+    return [number(value, style) for metric, _, style in columns for value in (best[metric], runs[metric].median())]
 
 
 def _costs(runs: pd.DataFrame) -> list[str]:

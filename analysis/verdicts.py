@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Iterator
 
 from qpas.analysis.comparisons import Comparison, Effect, compare
-from qpas.analysis.measures import RADIUS, TIME
+from qpas.analysis.measures import SCORES, TIME
 from qpas.analysis.study import Section, Study
 from qpas.console import counted
 
@@ -26,7 +26,9 @@ def verdict_lines(study: Study) -> Iterator[str]:
 
 
 def question(section: Section) -> str:
-    return "Expected work to reach the target" if section.has_target else "Mean R0 at the end of the budget"
+    return (
+        "Expected work to reach the target" if section.has_target else f"Mean {section.score} at the end of the budget"
+    )
 
 
 def verdict_text(comparison: Comparison) -> str:
@@ -66,10 +68,10 @@ def size_text(effect: Effect, interval: bool = True) -> str:
     """The estimate with its 95% interval. Where a variant never succeeded, only one end of that is known."""
     estimate, (low, high) = effect.whole.estimate, effect.whole.interval()
     interval &= math.isfinite(high - low)
-    if effect.measure == RADIUS:
+    if effect.measure in SCORES.values():
         estimate, low, high = (100 * math.expm1(value) for value in (estimate, low, high))
         style = f"+.{_decimals(high - low if high - low < math.inf else abs(estimate))}f"
-        return f"R0 {estimate:{style}}%" + f" ({low:{style}} to {high:{style}})" * interval
+        return f"{effect.measure.noun} {estimate:{style}}%" + f" ({low:{style}} to {high:{style}})" * interval
     digits = 3 if min(abs(low), abs(high), (high - low) / 4) < 0.05 else 2
     noun, open_ends = f"times the {effect.measure.noun}", effect.whole.open_ends
     if all(open_ends) or (any(open_ends) and math.isinf(low) and math.isinf(high)):

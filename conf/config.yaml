@@ -13,6 +13,8 @@ instance: set1-n40  # a built-in name, equal-N, linear-N or a file
 balance: true       # false is plain circle packing
 clearance: 0        # the gap between discs
 wall_clearance: 0   # the gap at the wall
+max_imbalance: 0    # how large J may be
+minimise: radius    # or inertia, on a deck of the given radius
 
 seed: 0             # with -m, 0 to 4
 seconds: 3          # the budget in wall time

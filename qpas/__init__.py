@@ -6,7 +6,7 @@ The names in `__all__` and `qpas.analysis.load_runs` are the public interface. E
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from qpas.errors import Declined, InputError
+from qpas.errors import Declined, InputError, NoLayout
 
 if TYPE_CHECKING:
     from qpas.api import solve
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from qpas.problem.legalise import legalise
 
 __version__ = "0.1.0"
-__all__ = ["Declined", "InputError", "Layout", "legalise", "solve"]
+__all__ = ["Declined", "InputError", "Layout", "NoLayout", "legalise", "solve"]
 
 # Loaded on first use, so that `qpas --help` does not wait for NumPy.
 _HOMES = {"solve": "qpas.api", "Layout": "qpas.problem.layout", "legalise": "qpas.problem.legalise"}

@@ -1,5 +1,6 @@
 """`qpas.solve`."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -24,6 +25,11 @@ def solve(
     radius: float | None = None,
     clearance: float = 0,
     wall_clearance: float = 0,
+    fixed: Mapping[int, Sequence[float]] | None = None,
+    offsets: Mapping[int, Sequence[float | None]] | None = None,
+    apart: Mapping[tuple[int, int], float] | None = None,
+    max_imbalance: float | None = None,
+    minimise: str = "radius",
     **options: Any,
 ) -> Layout:
     """Pack discs into the smallest circle found within the budget. The layout is exactly legal.
@@ -40,13 +46,20 @@ def solve(
         radius: stop once the discs fit this radius; `Layout.fit` gives the answer.
         clearance: the gap to keep between discs.
         wall_clearance: the gap to keep at the wall.
+        fixed: {i: (x, y)} keeps disc i exactly there. With mass 0 it is a column or a keep-out zone.
+        offsets: {i: (least, most)} bounds its centre's distance from the axis. Either may be None.
+        apart: {(i, j): gap} keeps at least this gap between two discs, edge to edge.
+        max_imbalance: how large J may be.
+        minimise: "radius", or "inertia" about the axis on a deck of the given `radius`.
         **options: the solver's own settings, such as `jump="random"` for "qpas".
 
     Raises:
-        InputError: an argument is wrong.
-        Declined: the solver cannot handle this many discs within the budget.
+        InputError: an argument is wrong, or the rules contradict each other.
+        Declined: the solver cannot handle this many discs within the budget, or these rules.
+        NoLayout: no layout that meets the rules was found.
     """
-    instance = Instance.of(radii, masses).under(balance, clearance, wall_clearance)
+    instance = Instance.of(radii, masses).with_rules(fixed, offsets, apart)
+    instance = instance.under(balance, clearance, wall_clearance, max_imbalance, minimise, radius)
     budget = Budget(seconds, evaluations, radius)
     return run(solver_on_cores(solver, jobs, **options), instance, budget, seed).layout
 

@@ -26,6 +26,10 @@ class IllegalLayout(Exception):
     """A solver gave a layout that breaks a rule."""
 
 
+class NoLayout(Exception):
+    """No layout that meets the deck rules was found. The message names the hardest rule, or the proof of none."""
+
+
 class Declined(Exception):
     """A solver will not take this instance. A sweep lists the job as skipped."""
 

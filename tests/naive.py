@@ -73,3 +73,26 @@ def maximal_rectangles(squares, radius):
         if not any(inside(box, other) for other in maximal):
             maximal.append(box)
     return sorted(maximal)
+
+
+def deck_is_legal(
+    centers, radii, masses, radius, fixed=(), offsets=(), apart=(), max_imbalance=0, balance=True, **gaps
+):
+    """The rules as `qpas.solve` takes them."""
+    if not is_legal(centers, radii, masses, radius, balance and not max_imbalance, **gaps):
+        return False
+    at = [(Fraction(x), Fraction(y)) for x, y in np.asarray(centers).tolist()]
+    if any(at[i] != (Fraction(x), Fraction(y)) for i, (x, y) in dict(fixed).items()):
+        return False
+    for i, (least, most) in dict(offsets).items():
+        square = at[i][0] ** 2 + at[i][1] ** 2
+        if square < Fraction(least or 0) ** 2 or (most is not None and square > Fraction(most) ** 2):
+            return False
+    for (i, j), gap in dict(apart).items():
+        need = Fraction(float(radii[i])) + Fraction(float(radii[j])) + Fraction(gap)
+        if (at[i][0] - at[j][0]) ** 2 + (at[i][1] - at[j][1]) ** 2 < need**2:
+            return False
+    moments = (
+        sum(Fraction(float(mass)) * point[axis] for mass, point in zip(masses, at, strict=True)) for axis in (0, 1)
+    )
+    return not max_imbalance or sum(moment**2 for moment in moments) <= Fraction(max_imbalance) ** 2

@@ -17,6 +17,7 @@ from qpas.formats.reading.discs import load_discs
 from qpas.formats.reading.options import Ambiguous, ReadOptions
 from qpas.formats.reading.source import STANDARD_INPUT
 from qpas.problem.catalogue import is_built_in, target_radius
+from qpas.problem.contradictions import check_rules
 from qpas.problem.instance import Instance
 from qpas.solvers.contract import Budget
 from qpas.solvers.runner import BUILT_IN, Solver, check_signature
@@ -53,8 +54,10 @@ class Job:
         columns = read.pop("column", [])
         columns = tuple(map(str, columns if isinstance(columns, list) else [columns]))
         options = ReadOptions(column=columns, **{key: str(read[key]) for key in read})
-        rules = (values[key] for key in ("balance", "clearance", "wall_clearance"))
-        instance, how_read = _read(str(values["instance"]), options, json.dumps(list(rules), default=str))
+        rules = [values[key] for key in ("balance", "clearance", "wall_clearance")]
+        minimise = values.get("minimise", "radius")  # the config of a run of the first release has neither key
+        rules += [values.get("max_imbalance"), minimise, values["radius"] if minimise == "inertia" else None]
+        instance, how_read = _read(str(values["instance"]), options, json.dumps(rules, default=str))
         radius, gap = values["radius"], values.get("target_gap")
         if radius is not None and gap is not None:
             raise InputError("give radius or target_gap, not both")
@@ -65,6 +68,10 @@ class Job:
         params = {"instance": instance.name, "solver": solver.name, "seed": seed}
         params |= {key: getattr(instance, key) for key in ("balance", "clearance", "wall_clearance")}
         params |= {key: value for key in ("seconds", "evaluations", "radius") if (value := getattr(budget, key))}
+        if instance.rules.max_imbalance:
+            params["max_imbalance"] = instance.rules.max_imbalance
+        if instance.rules.deck_radius:
+            params["minimise"] = "inertia"
         params |= ({} if gap is None else {"target_gap": gap}) | settings
         if not (experiment := str(values["tracking"]["experiment"] or "")).strip():
             raise InputError("tracking.experiment must be a name")
@@ -145,7 +152,9 @@ def _read(source: str, options: ReadOptions, rules: str) -> tuple[Instance, tupl
     except Ambiguous as error:
         raise InputError(error.doubt.for_sweeps) from None
     how_read = () if is_built_in(source) else (reading.how, *reading.warnings(for_sweeps=True))
-    return reading.instance.under(*json.loads(rules)), how_read
+    instance = reading.instance.under(*json.loads(rules))
+    check_rules(instance)
+    return instance, how_read
 
 
 @cache

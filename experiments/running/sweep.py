@@ -39,8 +39,8 @@ def sweep(context: Any, config: DictConfig, task: Task, overrides: list[str]) ->
     tag_runs(store, finished.values(), *task.membership)
     todo = [each for each in planned if each.job.key not in finished]
     tell(f"Sweep {task.sweep}: {counted(len(jobs), 'run')}, {len(finished):,} reused, {len(todo):,} to do.")
-    for solver in {each.job.solver.name: each.job.solver for each in todo}.values():
-        solver.warm_up()  # compiled once, before any job's clock starts
+    for job in {(each.job.solver.name, bool(each.job.instance.rules)): each.job for each in todo}.values():
+        job.solver.warm_up(job.instance)  # compiled once, before any job's clock starts
     if todo:
         task.output_folders.append(Path(config.hydra.sweep.dir).absolute())
         Launch(Plugins.instance().instantiate_launcher(context, task, config), config, task, todo).run()

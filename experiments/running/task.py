@@ -104,7 +104,7 @@ class Task:
         return store
 
     def __call__(self, config: DictConfig) -> float:
-        """R0, or NaN if the solver declines the job."""
+        """R0 or the least inertia, or NaN if the solver declines the job."""
         hydra = HydraConfig.get()
         number = OmegaConf.select(hydra, "job.num", default=0)  # type: ignore[arg-type]
         self.enter()
@@ -135,11 +135,11 @@ class Task:
         with suppress(InputError):  # without the store, the job simply runs
             if not job.rerun and (found := finished_runs(store, job.tracking[1], [job.key])):
                 tag_runs(store, found.values(), *self.membership)
-                return found[job.key].metrics["R0"], "finished", "reused"
+                return found[job.key].metrics[_objective(job)], "finished", "reused"
         return None
 
     def _solve(self, job: Job, store: Store, variant: str, config: DictConfig) -> tuple[float, Event, str]:
-        job.solver.warm_up()
+        job.solver.warm_up(job.instance)
         tags = {"variant": variant, "sweep": self.sweep, KEY_TAG: job.key, OWNER_TAG: this_process()}
         tags |= {"instance_digest": job.instance.digest, "solver_digest": job.source}
         record = RunRecord(job.tracking[1], job.run_name(variant), job.params, environment() | tags)
@@ -170,7 +170,11 @@ class Task:
             refusal = str(error)
         if record.status == "FAILED":
             return math.nan, "failed", record.tags["failure"]
-        return record.metrics["R0"], "waiting" if refusal else "finished", refusal
+        return record.metrics[_objective(job)], "waiting" if refusal else "finished", refusal
+
+
+def _objective(job: Job) -> str:
+    return "inertia" if job.instance.rules.minimise == "inertia" else "R0"
 
 
 def _fill(record: RunRecord, job: Job, result: Result) -> None:
@@ -185,6 +189,8 @@ def _fill(record: RunRecord, job: Job, result: Result) -> None:
         "time_to_best": result.time_to_best,
         "evaluations": result.evaluations,
     }
+    if job.instance.rules.minimise == "inertia":
+        record.metrics["inertia"] = layout.inertia
     if best := record_for(job.instance):
         record.metrics["gap_percent"] = 100 * (layout.radius / best.radius - 1)
     if layout.fit:

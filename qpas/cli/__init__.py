@@ -8,7 +8,7 @@ import typer
 
 from qpas import __version__
 from qpas.cli import instances, report, run, solve, tables, ui, verify
-from qpas.errors import Declined, InputError, printable
+from qpas.errors import Declined, InputError, NoLayout, printable
 from qpas.startup import fewer_collections
 
 BAD_INPUT = 2
@@ -36,5 +36,8 @@ def main(arguments: list[str] | None = None) -> None:
     except (InputError, Declined) as error:
         print(f"qpas: {printable(str(error))}", file=sys.stderr)
         sys.exit(BAD_INPUT)
+    except NoLayout as error:
+        print(f"qpas: {printable(str(error))}.", file=sys.stderr)
+        sys.exit(solve.DOES_NOT_FIT)
     finally:
         gc.freeze()  # spares the exit half a second of sweeping up

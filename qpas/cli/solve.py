@@ -1,5 +1,6 @@
 """`qpas solve`."""
 
+import math
 import os
 import signal
 import threading
@@ -38,6 +39,10 @@ def solve(
     clearance: Annotated[float, Option(metavar="GAP", help="The gap between discs.")] = 0,
     wall_clearance: Annotated[float, Option(metavar="GAP", help="The gap at the wall.")] = 0,
     radius: Annotated[float | None, Option(metavar="R", help="Ask whether the discs fit this radius.")] = None,
+    max_imbalance: Annotated[float | None, Option(metavar="J", help="How large J may be.")] = None,
+    minimise: Annotated[
+        str, Option(metavar="radius|inertia", help="The container, or the inertia on a deck of --radius.")
+    ] = "radius",
     json: Annotated[bool, Option("--json", help="Print the layout alone on standard output.")] = False,
     decimal: Decimal = None,
     encoding: Encoding = None,
@@ -46,8 +51,8 @@ def solve(
         list[str] | None,
         Option(
             metavar="ROLE[=HEADING]",
-            help="The heading or number of the column for radius, diameter, area, mass, label or quantity, or of one "
-            "to ignore; repeatable.",
+            help="The heading or number of the column for radius, diameter, area, mass, label, quantity or a rule, or "
+            "of one to ignore; repeatable.",
         ),
     ] = None,
     missing_mass: Annotated[str | None, Option(metavar="MASS|r2", help="The mass for rows that have none.")] = None,
@@ -63,6 +68,7 @@ def solve(
     from qpas.formats.reading.options import ReadOptions
     from qpas.formats.writing.layout_json import to_json
     from qpas.formats.writing.writers import check_target, load_writers
+    from qpas.problem.contradictions import check_rules
     from qpas.solvers.contract import Budget
     from qpas.solvers.runner import Interrupted, run
 
@@ -71,15 +77,17 @@ def solve(
         check_target(target, discs)
     how_to_read = ReadOptions(decimal, encoding, sheet, tuple(column or ()), missing_mass, hidden_rows, first_number)
     reading = load_discs(discs, how_to_read)
-    instance = reading.instance.under(balance, clearance, wall_clearance)
+    instance = reading.instance.under(balance, clearance, wall_clearance, max_imbalance, minimise, radius)
     chosen = solver_on_cores(solver, jobs if jobs is not None else _cores() if solver == "fast" else 1)
     tell(reading.how, *reading.warnings())
+    check_rules(instance)
+    chosen.check_honours(instance)
     loader = threading.Thread(target=load_writers, args=(targets,), daemon=True)
-    chosen.warm_up()
+    chosen.warm_up(instance)
     loader.start()  # the writers load while the search runs
     status = 0
     try:
-        with _progress() as watch:
+        with _progress("inertia" if minimise == "inertia" else "R0") as watch:
             layout = run(chosen, instance, budget, seed, watch).layout
     except Interrupted as interruption:
         layout, status = interruption.result.layout, INTERRUPTED
@@ -102,7 +110,7 @@ def _cores() -> int:
 
 
 @contextmanager
-def _progress() -> Iterator[Callable[[float], None]]:
+def _progress(score: str) -> Iterator[Callable[[float], None]]:
     from qpas.console import console, tell
 
     terminal, due = console(stderr=True), time.monotonic()
@@ -111,23 +119,27 @@ def _progress() -> Iterator[Callable[[float], None]]:
         nonlocal due
         if time.monotonic() >= due:
             due = time.monotonic() + QUIET_SECONDS
-            tell(f"best R0 so far: {radius:.10g}")
+            tell(f"best {score} so far: {radius:.10g}")
 
     if terminal.is_terminal:
         with terminal.status("searching", refresh_per_second=5) as status:
-            yield lambda radius: status.update(f"best R0 so far: {radius:.10g} (Ctrl-C keeps it)")
+            yield lambda radius: status.update(f"best {score} so far: {radius:.10g} (Ctrl-C keeps it)")
     else:
         yield line
 
 
 def _summary(layout: "Layout", unit: str) -> list[str]:
     unit, bound = f" {unit}".rstrip(), layout.lower_bound
+    above = f"; this one is {layout.radius / bound - 1:.2%} above" * (layout.instance.rules.minimise == "radius")
     return [
         f"R0           {layout.radius!r}{unit}",
         f"diameter     {2 * layout.radius!r}{unit}",
-        f"J            {layout.imbalance:.3g}",
+        f"total mass   {math.fsum(layout.instance.masses):.10g}",
+        "centroid     ({:.3g}, {:.3g})".format(*layout.centroid) + unit,
+        f"J            {layout.imbalance:.6g}",
+        f"inertia      {layout.inertia:.10g} (about the axis)",
         f"density      {layout.density:.4f}",
-        f"lower bound  {bound:.12g}{unit} (no layout is smaller; this one is {layout.radius / bound - 1:.2%} above)",
+        f"lower bound  {bound:.12g}{unit} (no layout is smaller{above})",
     ]
 
 

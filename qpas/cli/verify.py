@@ -40,10 +40,12 @@ def verify(
     verdict = "Illegal" if found else f"Legal within {tolerance:g}" if exact else "Legal, exactly"
     say(
         f"{verdict}: {counted(len(instance), 'disc')} in R0 = {claim.radius!r}.",
-        *(f"  {fault.message}" for fault in exact),
+        *(f"  {fault.rule}: {fault.message}" for fault in exact),
     )
     if instance.clearance or instance.wall_clearance:
         say(f"Clearances asked for: {instance.clearance:g} between discs, {instance.wall_clearance:g} at the wall.")
+    if instance.rules:
+        say(f"Deck rules checked: {', '.join(instance.rules.names)}. Inertia about the axis: {claim.inertia:.10g}.")
     if instance.balance:
         say(f"J = {claim.imbalance:.3g}.")
     else:
@@ -53,7 +55,7 @@ def verify(
         )
     say(f"As they stand, the discs need a radius of {needed_radius(instance, claim.centers)!r}.")
     flaws = {fault.rule: fault.size for fault in exact if fault.rule != "wall"}
-    if flaws and flaws.get("overlap", 0) < instance.radii.min():  # scaling cannot mend a heap
+    if flaws and not instance.rules and flaws.get("overlap", 0) < instance.radii.min():  # scaling cannot mend a heap
         mended = needed_radius(instance, legalise(instance, claim.centers))
         say(f"Centred and spread until it is legal, the layout needs {mended!r}.")
     raise typer.Exit(ILLEGAL * bool(found))

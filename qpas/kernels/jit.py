@@ -1,7 +1,7 @@
 """How kernels are compiled and cached.
 
 Numba's cache misses a change to a function called from another file. So a kernel is cached in a folder named
-after the content of its own package and of this one, and any edit starts a new folder.
+after the content of its solver's package and of this one, and any edit starts a new folder.
 """
 
 import hashlib
@@ -63,8 +63,9 @@ def _compiled(function: Function, **options: bool) -> Function:
 
 @cache
 def _folder(package: Path) -> Path:
+    package = next((folder for folder in package.parents[:1] if folder.parent.name == "solvers"), package)
     digest = hashlib.sha256(numba.__version__.encode())
-    for source in sorted({*package.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
+    for source in sorted({*package.rglob("*.py"), *Path(__file__).parent.glob("*.py")}):
         digest.update(source.read_bytes())
     return cache_folder() / "kernels" / digest.hexdigest()[:16]
 

@@ -1,6 +1,7 @@
 """What can be said about the best radius without searching: a proven floor, and a legal layout as a ceiling."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -14,15 +15,17 @@ RING_SLACK = 1e-13  # of a ring's radius: keeps specks apart by more than their 
 def lower_bound(instance: Instance) -> float:
     """A radius below which no legal layout exists."""
     discs = instance.padded
-    if len(discs) == 1:
+    if len(discs) == 1 and not instance.rules:
         return float(instance.radii[0]) + instance.wall_clearance
     largest = np.sort(discs.radii)[::-1][:6].tolist()
-    bounds = [simple_bound(discs), _lever_bound(discs)]
+    bounds = [simple_bound(discs), *_deck_bounds(discs)]
+    if len(discs) > 1:
+        bounds.append(_lever_bound(discs) * (1 - ROUNDING * bool(discs.rules)) - discs.centroid_slack)
     # Two of any k centres lie within 2π/k of each other, seen from the origin. Up to k = 6 that forces a ring.
     bounds += [radius * (1 + 1 / math.sin(math.pi / k)) for k, radius in enumerate(largest[1:], 2)]
     if len(largest) > 2:
         bounds.append(_three_disc_bound(*largest[:3]))
-    return max(bounds) * (1 - ROUNDING) + instance.rim
+    return float(max(bounds)) * (1 - ROUNDING) + instance.rim
 
 
 def simple_bound(discs: Instance) -> float:
@@ -46,6 +49,24 @@ def _lever_bound(discs: Instance) -> float:
     other = np.full(len(discs), discs.radii[first])
     other[first] = discs.radii[second]
     return math.fsum(discs.weights * discs.radii) + 2 * float(np.max(discs.weights * other))
+
+
+def _deck_bounds(discs: Instance) -> Iterator[float]:
+    """Each difference is shaved first, since rounding may be large beside it."""
+    rules, places, radii, weights, low = discs.rules, discs.rules.places, discs.radii, discs.weights, 1 - ROUNDING
+    yield from (least + radii[disc] for disc, (least, _) in rules.offsets.items())
+    yield from (radii[i] + radii[j] + gap / 2 for (i, j), gap in rules.apart.items())
+    if not places:
+        return
+    offsets = {disc: math.hypot(*at) for disc, at in places.items()}
+    yield from (offset + radii[disc] for disc, offset in offsets.items())
+    if free := [disc for disc in range(len(discs)) if disc not in places]:
+        # The largest free disc must get past each pinned one, and the free discs must balance the pinned.
+        largest = radii[free].max()
+        yield from ((radii[disc] + 2 * largest) * low - offset for disc, offset in offsets.items())
+        pull = math.hypot(*(math.fsum(weights[disc] * at[axis] for disc, at in places.items()) for axis in (0, 1)))
+        pull -= ROUNDING * max(offsets.values()) + discs.centroid_slack
+        yield (pull + math.fsum(weights[free] * radii[free]) * low) / (math.fsum(weights[free]) + ROUNDING)
 
 
 def ring_layout(instance: Instance) -> Floats:

@@ -87,6 +87,7 @@ def target_radius(instance: Instance, gap: float) -> float:
     gap = check_number("target_gap", gap, zero=True, most=1e6)
     if (best := best_known_radius(instance)) is None:
         rules = " with a clearance" if instance.clearance or instance.wall_clearance else ""
+        rules += " under these rules" * bool(instance.rules)
         raise InputError(
             f"target_gap needs a best known radius, and {quote(instance.name)} has none{rules}; give radius"
         )
@@ -94,8 +95,13 @@ def target_radius(instance: Instance, gap: float) -> float:
 
 
 def _is_as_built(instance: Instance) -> bool:
-    """A clearance makes another problem, and so do other discs under a built-in name."""
-    if instance.clearance or instance.wall_clearance or instance.name not in records() | balanced_radii():
+    """A clearance or a rule makes another problem, and so do other discs under a built-in name."""
+    if (
+        instance.clearance
+        or instance.wall_clearance
+        or instance.rules
+        or instance.name not in records() | balanced_radii()
+    ):
         return False
     original = built_in(instance.name)
     return original is not None and original.digest == instance.digest

@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qpas.errors import InputError, check_number, check_switch, quote
+from qpas.errors import InputError, check_choice, check_number, check_switch, quote
+from qpas.problem.rules import OBJECTIVES, Rules
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -32,6 +33,8 @@ class Instance:
     balance: bool = True
     clearance: float = 0.0
     wall_clearance: float = 0.0
+    rules: Rules = field(default_factory=Rules)
+    origins: tuple[str, ...] = ()  # where each disc stands in its file, for messages about its rules
 
     @classmethod
     def of(
@@ -51,14 +54,31 @@ class Instance:
                 raise InputError(f"disc {quote(label)}: {problem}")
         return cls(sizes, loads, names, name)
 
-    def under(self, balance: Any = True, clearance: Any = 0.0, wall_clearance: Any = 0.0) -> "Instance":
-        """The same discs under these rules."""
+    def under(
+        self,
+        balance: Any = True,
+        clearance: Any = 0.0,
+        wall_clearance: Any = 0.0,
+        max_imbalance: Any = None,
+        minimise: Any = "radius",
+        radius: Any = None,
+    ) -> "Instance":
+        """The same discs under these rules. A limit on the imbalance holds even without `balance`."""
+        limit = check_number("max_imbalance", 0 if max_imbalance is None else max_imbalance, zero=True)
+        if check_choice("objective", minimise, OBJECTIVES) == "inertia" and radius is None:
+            raise InputError("the least inertia needs the deck's radius as well")
+        deck_radius = check_number("radius", radius, most=LARGEST_RADIUS) if minimise == "inertia" else None
         return replace(
             self,
-            balance=check_switch("balance", balance),
+            balance=check_switch("balance", balance) or limit > 0,
             clearance=check_number("clearance", clearance, zero=True, most=LARGEST_RADIUS),
             wall_clearance=check_number("wall_clearance", wall_clearance, zero=True, most=LARGEST_RADIUS),
+            rules=replace(self.rules, max_imbalance=limit, deck_radius=deck_radius),
         )
+
+    def with_rules(self, fixed: Any = None, offsets: Any = None, apart: Any = None) -> "Instance":
+        """The same discs, some of them pinned, kept at an offset, or kept apart. `under` adds the other rules."""
+        return replace(self, rules=Rules.of(len(self), fixed, offsets, apart))
 
     def __len__(self) -> int:
         return len(self.radii)
@@ -70,6 +90,22 @@ class Instance:
         return self.masses / total if self.balance and total else np.zeros(len(self))
 
     @cached_property
+    def centroid_slack(self) -> float:
+        """How far from the axis `max_imbalance` lets the centroid lie."""
+        total = math.fsum(self.masses)
+        return min(self.rules.max_imbalance / total, 1e100) if total else 0.0
+
+    def origin_of(self, disc: int) -> str:
+        return self.origins[disc] if self.origins else str(disc + 1)
+
+    def name_of(self, disc: int) -> str:
+        """A disc, as a message names it after the word "disc"."""
+        label, origin = self.labels[disc], self.origin_of(disc)
+        if origin.isdigit():
+            return label if label == origin else f"{origin} ({quote(label)})"
+        return f"{label if label.isdigit() else quote(label)} ({origin})"
+
+    @cached_property
     def rms_radius(self) -> float:
         return math.sqrt(math.fsum(self.radii**2) / len(self))
 
@@ -77,17 +113,23 @@ class Instance:
     def digest(self) -> str:
         """Identifies the discs by content, whatever the file or instance is called."""
         content = repr((self.radii.tolist(), self.masses.tolist(), self.labels))
+        if any(own := [dict(each) for each in (self.rules.fixed, self.rules.offsets, self.rules.apart)]):
+            content += repr(own)
         return hashlib.sha256(content.encode()).hexdigest()[:16]
 
     @cached_property
     def padded(self) -> "Instance":
         """The same problem without clearances: each disc grows by half the gap. This is what a solver sees."""
-        radii = self.radii
+        radii, rules = self.radii, self.rules
+        if rules.deck_radius is not None:
+            rules = replace(rules, deck_radius=rules.deck_radius - self.rim)
         if self.clearance:
+            wider = {pair: gap - self.clearance for pair, gap in rules.apart.items() if gap > self.clearance}
+            rules = replace(rules, apart=wider)
             half = Fraction(self.clearance) / 2
             radii = np.array([_round_up(Fraction(radius) + half) for radius in radii.tolist()])
             radii.flags.writeable = False
-        return replace(self, radii=radii, clearance=0.0, wall_clearance=0.0)
+        return replace(self, radii=radii, clearance=0.0, wall_clearance=0.0, rules=rules)
 
     @property
     def rim(self) -> float:

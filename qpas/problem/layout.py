@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Literal
 
 from qpas.problem.bounds import lower_bound
 from qpas.problem.instance import Floats, Instance
-from qpas.problem.verify import moment
+from qpas.problem.verify import inertia, moment
 
 Fit = Literal["fits", "cannot fit", "not found in time"]
 
@@ -28,6 +29,18 @@ class Layout:
     def imbalance(self) -> float:
         """J: the centroid's distance from the origin times the total mass."""
         return math.hypot(*moment(self.instance, self.centers))
+
+    @property
+    def inertia(self) -> float:
+        """The moment of inertia about the axis, Σ m (d² + r²/2)."""
+        return inertia(self.instance, self.centers)
+
+    @property
+    def centroid(self) -> tuple[float, float]:
+        """The centre of mass; the origin if nothing has mass."""
+        total = Fraction(math.fsum(self.instance.masses)) or 1
+        x, y = moment(self.instance, self.centers)
+        return float(x / total), float(y / total)
 
     @property
     def density(self) -> float:

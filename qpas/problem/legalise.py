@@ -12,12 +12,17 @@ from qpas.problem.verify import in_range
 
 MARGIN = 8 * EPSILON  # times the layout's extent: room for the rounding of the spread and of the last centring
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
-ATTEMPTS = 8
+ATTEMPTS, SHIFTS = 8, 3
 
 
 def legalise(instance: Instance, centers: ArrayLike) -> Floats:
-    """Centre the layout on its centroid and scale it up until nothing overlaps. Returns new (n, 2) centres."""
+    """Centre the layout on its centroid and scale it up until nothing overlaps. Returns new (n, 2) centres.
+
+    Deck rules forbid scaling. Under them this only puts pinned discs back, and shifts the others into balance.
+    """
     result = checked_centers(instance, centers)
+    if instance.rules:
+        return _rebalanced(instance, result)
     for _ in range(ATTEMPTS):
         # Twice, because a layout that has drifted far leaves the rounding of the first shift behind.
         result = _centred(instance, _centred(instance, result))
@@ -43,6 +48,28 @@ def checked_centers(instance: Instance, centers: ArrayLike) -> Floats:
     if not in_range(result):
         raise IllegalLayout("a centre is NaN or infinite")
     return result
+
+
+def _rebalanced(instance: Instance, centers: Floats) -> Floats:
+    """Newton's method, since a disc on a circle may only slide along it."""
+    places, circles, weights = instance.rules.places, instance.rules.circles, instance.weights
+    free = np.ones(len(instance))
+    for disc, at in places.items():
+        centers[disc], free[disc] = at, 0
+    on_circles, offsets = list(circles), np.array(list(circles.values()))
+    mobility = free[:, None, None] * np.eye(2)
+    for attempt in range(SHIFTS + 1):
+        angles = np.arctan2(centers[on_circles, 1], centers[on_circles, 0])
+        centers[on_circles] = np.column_stack([offsets * np.cos(angles), offsets * np.sin(angles)])
+        centroid = np.array([math.fsum(axis) for axis in (weights * centers.T).tolist()])
+        allowed = max(instance.centroid_slack - MARGIN * float(np.abs(centers).max()), 0)
+        if attempt == SHIFTS or (offset := math.hypot(*centroid)) <= allowed:
+            break
+        tangents = np.column_stack([-np.sin(angles), np.cos(angles)])
+        mobility[on_circles] = tangents[:, :, None] * tangents[:, None, :]
+        shift = np.linalg.lstsq(np.tensordot(weights, mobility, 1), centroid * (allowed / offset - 1), rcond=1e-9)[0]
+        centers[free > 0] += (mobility @ shift)[free > 0]
+    return centers
 
 
 def _centred(instance: Instance, centers: Floats) -> Floats:

@@ -6,7 +6,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from qpas.errors import quote
 from qpas.problem.instance import Floats, Instance
 from qpas.problem.pairs import EPSILON, close_pairs
 
@@ -32,6 +31,10 @@ def faults(instance: Instance, centers: Floats, radius: float, tolerance: float 
         _overlap(instance, centers, tolerance),
         _wall_breach(instance, centers, radius, tolerance),
         _off_balance(instance, centers, radius, tolerance),
+        _moved_pin(instance, centers, tolerance),
+        _offset_breach(instance, centers, radius, tolerance),
+        _separation_breach(instance, centers, tolerance),
+        _deck_breach(instance, centers, tolerance),
     )
     return [fault for fault in found if fault]
 
@@ -65,16 +68,22 @@ def moment(instance: Instance, centers: Floats) -> tuple[Fraction, Fraction]:
     return x, y
 
 
+def inertia(instance: Instance, centers: Floats) -> float:
+    """The moment of inertia about the axis, Σ m (d² + r²/2)."""
+    with np.errstate(over="ignore"):
+        return float(np.sum(instance.masses * ((centers**2).sum(axis=1) + instance.radii**2 / 2), dtype=np.longdouble))
+
+
 def _inside(instance: Instance, centers: Floats, disc: int, radius: Fraction) -> bool:
     x, y = map(Fraction, centers[disc].tolist())
     room = radius - Fraction(float(instance.radii[disc])) - Fraction(instance.wall_clearance)
     return room >= 0 and x * x + y * y <= room * room
 
 
-def _exact_depth(instance: Instance, centers: Floats, i: int, j: int, tolerance: float) -> float | None:
+def _exact_depth(instance: Instance, centers: Floats, i: int, j: int, gap: float, tolerance: float) -> float | None:
     """How much too close two discs are, or None if they are not."""
     xi, yi, xj, yj, ri, rj = map(Fraction, (*centers[i], *centers[j], instance.radii[i], instance.radii[j]))
-    need = ri + rj + Fraction(instance.clearance) - Fraction(tolerance)
+    need = ri + rj + Fraction(gap) - Fraction(tolerance)
     excess = need * need - (xi - xj) ** 2 - (yi - yj) ** 2
     return float(excess / (2 * need)) + tolerance if need > 0 and excess > 0 else None
 
@@ -91,12 +100,12 @@ def _overlap(instance: Instance, centers: Floats, tolerance: float) -> Fault | N
         else:
             for k in np.flatnonzero(depth - tolerance >= -doubt).tolist():
                 i, j = int(first[k]), int(second[k])
-                if (size := _exact_depth(instance, centers, i, j, tolerance)) is not None:
+                if (size := _exact_depth(instance, centers, i, j, instance.clearance, tolerance)) is not None:
                     found.append((size, i, j))
         worst = max(found + ([worst] if worst else []), default=None)
     if worst is None:
         return None
-    names = " and ".join(_name(instance, disc) for disc in sorted(worst[1:]))
+    names = " and ".join(instance.name_of(disc) for disc in sorted(worst[1:]))
     verb = "are too close" if instance.clearance else "overlap"
     return Fault("overlap", worst[0], f"discs {names} {verb} by {worst[0]:.3g}")
 
@@ -108,7 +117,7 @@ def _wall_breach(instance: Instance, centers: Floats, radius: float, tolerance: 
         if not _inside(instance, centers, disc, Fraction(radius) + Fraction(tolerance)):
             size = max(float(reach[disc]) - radius, math.ulp(radius) / 2)
             verb = "is too close to" if instance.wall_clearance else "crosses"
-            return Fault("wall", size, f"disc {_name(instance, disc)} {verb} the wall by {size:.3g}")
+            return Fault("wall", size, f"disc {instance.name_of(disc)} {verb} the wall by {size:.3g}")
     return None
 
 
@@ -120,12 +129,61 @@ def _off_balance(instance: Instance, centers: Floats, radius: float, tolerance: 
         return None
     x, y = moment(instance, centers)
     total = sum(map(Fraction, instance.masses.tolist()))
-    if x * x + y * y <= ((BALANCE * abs(Fraction(radius)) + Fraction(tolerance)) * total) ** 2:
+    allowed = max(BALANCE * abs(Fraction(radius)) * total, Fraction(limit := instance.rules.max_imbalance))
+    if x * x + y * y <= (allowed + Fraction(tolerance) * total) ** 2:
         return None
+    if limit:
+        excess = max(math.hypot(x, y) - limit, math.ulp(limit) / 2)
+        message = f"J = {math.hypot(x, y):.6g} is {excess:.3g} above the max_imbalance of {limit:g}"
+        return Fault("max_imbalance", excess / float(total), message)
     offset = math.hypot(x / total, y / total)
     return Fault("balance", offset, f"the centroid is {offset:.3g} off centre (J = {math.hypot(x, y):.3g})")
 
 
-def _name(instance: Instance, disc: int) -> str:
-    label = instance.labels[disc]
-    return label if label == str(disc + 1) else f"{disc + 1} ({quote(label)})"
+def _moved_pin(instance: Instance, centers: Floats, tolerance: float) -> Fault | None:
+    moves = ((math.dist(centers[disc], at), disc) for disc, at in instance.rules.fixed.items())
+    size, disc = max(moves, default=(0.0, 0))
+    if size <= tolerance:
+        return None
+    return Fault("fixed", size, f"disc {instance.name_of(disc)} is {size:.3g} away from where it is pinned")
+
+
+def _offset_breach(instance: Instance, centers: Floats, radius: float, tolerance: float) -> Fault | None:
+    found = []
+    for disc, (least, most) in instance.rules.offsets.items():
+        x, y = map(Fraction, centers[disc].tolist())
+        # Hardly any doubles lie exactly on a circle, so equal offsets get the tolerance of the balance.
+        slack = Fraction(tolerance) + (BALANCE * abs(Fraction(radius)) if 0 < most <= least * (1 + DOUBT) else 0)
+        square, offset = x * x + y * y, math.hypot(x, y)
+        if square < max(Fraction(least) - slack, Fraction()) ** 2:
+            found.append((max(least - offset, math.ulp(least) / 2), "min_offset", "too near", disc))
+        elif most < math.inf and square > (Fraction(most) + slack) ** 2:
+            found.append((max(offset - most, math.ulp(most) / 2), "max_offset", "too far from", disc))
+    if not found:
+        return None
+    size, rule, how, disc = max(found)
+    return Fault(rule, size, f"disc {instance.name_of(disc)} is {how} the axis for its {rule}, by {size:.3g}")
+
+
+def _separation_breach(instance: Instance, centers: Floats, tolerance: float) -> Fault | None:
+    if not instance.rules.apart:
+        return None
+    (first, second), gaps = np.array(list(instance.rules.apart)).T, np.array(list(instance.rules.apart.values()))
+    need = instance.radii[first] + instance.radii[second] + gaps
+    depths = need - np.hypot(*(centers[first] - centers[second]).T)
+    suspects = np.flatnonzero(depths - tolerance >= -DOUBT * (need + tolerance))
+    for k in suspects[np.argsort(-depths[suspects])].tolist():
+        i, j = int(first[k]), int(second[k])
+        if (exact := _exact_depth(instance, centers, i, j, float(gaps[k]), tolerance)) is not None:
+            size, names = max(exact, float(depths[k])), f"{instance.name_of(i)} and {instance.name_of(j)}"
+            return Fault(
+                "away_by", size, f"discs {names} are {size:.3g} short of their separation (away_by {gaps[k]:g})"
+            )
+    return None
+
+
+def _deck_breach(instance: Instance, centers: Floats, tolerance: float) -> Fault | None:
+    radius = instance.rules.deck_radius
+    if radius is None or (fault := _wall_breach(instance, centers, radius, tolerance)) is None:
+        return None
+    return Fault("deck radius", fault.size, f"on a deck of radius {radius:g}, {fault.message}")

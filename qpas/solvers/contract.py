@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from qpas.errors import IllegalLayout, check_number, check_whole
 from qpas.problem.instance import Floats, Instance
 from qpas.problem.legalise import checked_centers
-from qpas.problem.verify import DOUBT, extents, faults, needed_radius
+from qpas.problem.verify import DOUBT, Fault, extents, faults, inertia, needed_radius
 
 NOTICEABLE = 1e-9  # a relative gain below this is polish, and does not move the time to best
 
@@ -59,6 +59,23 @@ class Budget:
         return self.used >= 1
 
 
+class Portion(Budget):
+    """The next share of another budget, which pays for it and can end it."""
+
+    def __init__(self, whole: Budget, share: float) -> None:
+        evaluations = whole.evaluations and max(int(share * whole.evaluations), 1)
+        super().__init__(whole.seconds and share * whole.seconds, evaluations, whole.radius)
+        self._whole = whole
+
+    def spend(self, evaluations: int = 1) -> None:
+        super().spend(evaluations)
+        self._whole.spend(evaluations)
+
+    @property
+    def used(self) -> float:
+        return 1.0 if self._whole.exhausted else super().used
+
+
 class Report:
     """Takes a solver's layouts, verifies each one that is better, and keeps the best.
 
@@ -71,7 +88,9 @@ class Report:
         self.counters: dict[str, float] = {}
         self.history: list[tuple[float, float]] = []  # (seconds, radius) of each noticeable gain
         self.centers: Floats | None = None
-        self.radius = math.inf
+        self.score = math.inf  # its radius, or its inertia where that is minimised
+        self.nearest_miss: list[Fault] = []  # of the attempt that came nearest to legal
+        self._noticed = math.inf
         self._instance, self._budget, self._enough, self._watch = instance, budget, enough, watch
         self._lock = threading.Lock()
         self.fault: IllegalLayout | None = None  # kept, so that a solver cannot hide it by catching it
@@ -85,18 +104,38 @@ class Report:
             self.fault = fault
             raise
 
+    def attempt(self, centers: ArrayLike) -> bool:
+        """Offer centres that may break a deck rule, which is then no error. Returns whether they are legal."""
+        centers = checked_centers(self._instance, centers)
+        if not (found := faults(self._instance, centers, self._radius_of(centers))):
+            self(centers)
+            return True
+        found.sort(key=lambda fault: -fault.size)
+        with self._lock:
+            if not self.nearest_miss or found[0].size < self.nearest_miss[0].size:
+                self.nearest_miss = found
+        return False
+
+    @property
+    def radius(self) -> float:
+        return math.inf if self.centers is None else self._radius_of(self.centers)
+
+    def _radius_of(self, centers: Floats) -> float:
+        return float(extents(self._instance, centers).max()) * (1 + 2 * DOUBT)
+
     def _consider(self, centers: Floats) -> bool:
-        now = self._budget.elapsed
-        radius = float(extents(self._instance, centers).max()) * (1 + 2 * DOUBT)
-        if radius >= self.radius:
+        now, radius = self._budget.elapsed, self._radius_of(centers)
+        score = inertia(self._instance, centers) if self._instance.rules.minimise == "inertia" else radius
+        if score >= self.score and self.centers is not None:
             return False
         if found := faults(self._instance, centers, radius):
             raise IllegalLayout("; ".join(fault.message for fault in found))
-        self.centers, self.radius = centers, radius
-        if not self.history or radius < self.history[-1][1] * (1 - NOTICEABLE):
+        self.centers, self.score = centers, score
+        if not self.history or score < self._noticed * (1 - NOTICEABLE):
             self.history.append((now, radius))
+            self._noticed = score
         if radius * (1 - 4 * DOUBT) <= self._enough and needed_radius(self._instance, centers) <= self._enough:
             self._budget.stop()
         if self._watch:
-            self._watch(radius)
+            self._watch(score)
         return True

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from qpas.errors import IllegalLayout, InputError, check_choice, check_whole
+from qpas.errors import Declined, IllegalLayout, InputError, NoLayout, check_choice, check_whole, quote
 from qpas.problem.bounds import lower_bound
+from qpas.problem.contradictions import check_rules
 from qpas.problem.instance import Instance
 from qpas.problem.layout import Fit, Layout
 from qpas.problem.verify import faults, needed_radius
@@ -58,11 +59,18 @@ class Solver:
         home = getattr(self.function, "__module__", None)
         return import_module(home) if home is not None and home in BUILT_IN.values() else None
 
-    def warm_up(self) -> None:
+    def check_honours(self, instance: Instance) -> None:
+        """A solver function names the deck rules that it keeps in its attribute `honours`, and sees no others."""
+        if ignored := [name for name in instance.rules.names if name not in getattr(self.function, "honours", ())]:
+            raise Declined(f"solver {self.name} cannot honour {', '.join(ignored)}; fast and slsqp can")
+
+    def warm_up(self, instance: Instance | None = None) -> None:
         """Compile or load the kernels, so that no budget pays for it."""
         if module := self._module:
             with fewer_collections():
                 module.warm_up()
+                if instance is not None and instance.rules and hasattr(module, "warm_up_for_rules"):
+                    module.warm_up_for_rules()
 
 
 @dataclass(frozen=True)
@@ -78,6 +86,14 @@ class Result:
         return self.history[-1][0]
 
 
+def _hardest_rule(report: Report) -> str:
+    text = "No legal layout was found in time, which proves nothing"
+    if not report.nearest_miss:
+        return text
+    fault = report.nearest_miss[0]
+    return f"{text}. The hardest rule to meet was {quote(fault.rule)}: at best, {fault.message}"
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C during a search. `result` holds the best layout so far."""
 
@@ -89,14 +105,20 @@ class Interrupted(KeyboardInterrupt):
 def run(
     solver: Solver, instance: Instance, limits: Budget, seed: int, watch: Callable[[float], None] | None = None
 ) -> Result:
-    """Solve under a fresh budget like `limits`. `watch` hears of each better radius."""
+    """Solve under a fresh budget like `limits`. `watch` hears of each better radius, or inertia."""
     rng = np.random.default_rng(check_whole("seed", seed, least=0))
-    solver.warm_up()
-    floor, asked = lower_bound(instance), limits.radius
+    check_rules(instance)
+    solver.check_honours(instance)
+    floor, asked = lower_bound(instance), instance.rules.deck_radius or limits.radius
     possible = asked is not None and asked >= floor
+    if instance.rules and asked and not possible:
+        raise NoLayout(f"The discs cannot fit a radius of {asked!r}: no layout is smaller than {floor:.12g}")
+    solver.warm_up(instance)
     budget = Budget(limits.seconds, limits.evaluations, asked - instance.rim if asked and possible else None)
     # Any legal layout is enough where the radius asked for is provably too small.
     enough = floor * (1 + OPTIMAL) if asked is None else asked if possible else math.inf
+    if instance.rules.minimise == "inertia":
+        budget.radius, enough = None, -math.inf
     report = Report(instance, budget, enough, watch)
 
     def scored() -> Result:
@@ -104,7 +126,7 @@ def run(
         if report.fault:
             raise report.fault
         if report.centers is None:
-            raise IllegalLayout("the solver gave no layout")
+            raise NoLayout(_hardest_rule(report)) if instance.rules else IllegalLayout("the solver gave no layout")
         radius = needed_radius(instance, report.centers)
         if found := faults(instance, report.centers, radius):
             raise IllegalLayout("; ".join(fault.message for fault in found))

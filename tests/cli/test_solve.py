@@ -35,7 +35,19 @@ def test_it_says_what_it_read_and_found(solved):
     layout = json.loads((folder / "layout.json").read_text())
     assert naive.file_is_legal(layout, clearance=0.7, wall_clearance=0.1)
     assert [disc["label"] for disc in layout["discs"]] == LABELS
-    assert all(text in done.stdout for text in (repr(layout["R0"]), "diameter", "J ", "density", "lower bound"))
+    assert all(
+        text in done.stdout
+        for text in (
+            repr(layout["R0"]),
+            "diameter",
+            "total mass",
+            "centroid",
+            "J ",
+            "inertia",
+            "density",
+            "lower bound",
+        )
+    )
     assert all(text in done.stderr for text in ("Read 5 discs", "diameter from 'diameter (mm)'", "best R0 so far"))
 
 

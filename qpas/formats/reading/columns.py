@@ -4,13 +4,14 @@ import math
 from itertools import islice
 
 from qpas.errors import InputError, quote
+from qpas.formats.conventions import RULE_COLUMNS
 from qpas.formats.reading.header import HeaderTest
 from qpas.formats.reading.headings import SIZES, heading
 from qpas.formats.reading.numbers import is_figure, rough_number
 from qpas.formats.reading.options import Ambiguous, ReadOptions
 from qpas.formats.reading.rows import Row, Table
 
-FOUND_ROLES = *SIZES, "mass", "label", "quantity"
+FOUND_ROLES = *SIZES, "mass", "label", "quantity", *RULE_COLUMNS
 ROUNDING = 0.02  # by which one figure may differ from itself in a column of other units
 SIZE_ADVICE = "give {} or {}"
 
@@ -61,7 +62,9 @@ def candidates(table: Table, role: str) -> list[int]:
     for place, each in enumerate(table.headings):
         if (rank := each.roles.get(role)) is None:
             continue
-        if role == "label":
+        if role in RULE_COLUMNS:
+            fits = True
+        elif role == "label":
             measures = each.name == "id" and any(rough_number(row.cell(place)) % 1 > 0 for row in table.rows)
             fits = not measures  # an inner diameter
         else:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 
 from qpas.errors import quote
+from qpas.formats.conventions import RULE_COLUMNS
 from qpas.formats.reading.columns import ROUNDING, chosen_columns
 from qpas.formats.reading.headings import SIZES, Heading
 from qpas.formats.reading.numbers import DIAMETER_AND_WALL, figure_of, rough_number
@@ -32,6 +33,11 @@ class ColumnDoubts:
             yield from self._about_quantity() if "quantity" in self._places else self._about_no_quantity()
         if "mass" not in self._settled:
             yield from self._about_mass()
+        for other in self._left_out:
+            if "rule" in self._table.headings[other].meanings and any(row.cell(other) != "" for row in self._rows):
+                cause = f"{quote(self._table.name)}: {self._table.title_of(other)} is left out, but may be a deck rule"
+                advice = f"the rules' columns are {', '.join(RULE_COLUMNS)}; rename it, or give {{}}"
+                yield Doubt(cause, advice, "column", (f"ignore={self._table.choice_of(other)}",))
 
     def _about_size(self) -> Iterator[Doubt]:
         role, place = self._size, self._places[self._size]

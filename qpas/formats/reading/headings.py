@@ -4,16 +4,19 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from qpas.formats.conventions import RULE_COLUMNS, RULE_LENGTHS
 from qpas.formats.reading.vocabulary import UNSPACED, Unit, Word, label_order, unit_of, words_of
 
 SIZES = "radius", "diameter", "area"
+TEXT_ROLES = "label", "away_from", "apart"
 LETTERS = {"r": "radius", "d": "diameter", "a": "area", "m": "mass"}
-DIMENSIONS = {
+RULES = {re.sub("_", "", role): role for role in RULE_COLUMNS}  # by their letters
+DIMENSIONS: dict[str, tuple[str, ...]] = {
     "radius": ("length",),
     "diameter": ("length",),
     "area": ("area", "length"),  # Area (mm) is sloppy, but clear
     "mass": ("mass", "mass per length"),
-}
+} | dict.fromkeys(RULE_LENGTHS, ("length",))
 LONGEST, MOST_WORDS = 200, 12
 BRACKETS = re.compile(r"[(\[（【]([^()\[\]（）【】]*)[)\]）】]")
 TIMES = re.compile(r" [xх] |×|(?<=[DØ])x(?= ?\w)")
@@ -56,6 +59,8 @@ def heading(text: str) -> Heading:
     meanings = frozenset(meaning for word in words for meaning in word.meanings)
     understood = all(word.meanings or word.text in LETTERS or word.text.isdigit() for word in words)
     roles = _roles(words, meanings, unit, understood) if len(words) <= MOST_WORDS else {}
+    if rule := RULES.get(re.sub(r"[-_ .]", "", name)):
+        roles = {rule: Rank(True, False, True, False, True, True)}
     labels = [word.text for word in words if "label" in word.meanings]
     order = min(map(label_order, labels), default=500) + 1000 * (len(words) > 1)
     return Heading(name, unit, meanings, roles, order, understood, with_wall)

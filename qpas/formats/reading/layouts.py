@@ -8,6 +8,7 @@ import numpy as np
 
 from qpas.errors import IllegalLayout, InputError, quote
 from qpas.formats.reading.columns import header_test
+from qpas.formats.reading.headings import SIZES
 from qpas.formats.reading.numbers import NumberReader
 from qpas.formats.reading.options import ReadOptions
 from qpas.formats.reading.parts_list import PartsList
@@ -16,6 +17,7 @@ from qpas.formats.reading.table import table_of
 from qpas.problem.layout import Layout
 from qpas.problem.verify import in_range, needed_radius
 
+FACTS = "r0", "clearance", "wall clearance", "max imbalance", "deck radius"
 NOT_FINITE = "a number is NaN, infinite or beyond 1e100"
 
 
@@ -32,8 +34,8 @@ def read_layout(content: bytes, name: str, options: ReadOptions | None = None) -
     parts = PartsList(table, options)
     parts.places.pop("quantity", None)
     placed = [table.names.index(axis) for axis in "xy"]
-    stated = {key: table.names.index(key) for key in ("r0", "clearance", "wall clearance") if key in table.names}
-    own = [place for role, place in parts.places.items() if role != "label"]
+    stated = {key: table.names.index(key) for key in FACTS if key in table.names}
+    own = [place for role, place in parts.places.items() if role in (*SIZES, "mass")]
     parts.numbers = numbers = NumberReader(table, dict.fromkeys([*placed, *stated.values()], "") | parts.roles, options)
     for row in parts.rows:
         if not all(math.isfinite(numbers.read(row, place)) for place in (*placed, *own) if row.cell(place) != ""):
@@ -47,7 +49,9 @@ def read_layout(content: bytes, name: str, options: ReadOptions | None = None) -
     }
     if "balance" in table.names:
         facts["balance"] = any(row.text(table.names.index("balance")).lower() != "false" for row in parts.rows)
-    instance = instance.under(facts.get("balance", True), facts.get("clearance") or 0, facts.get("wall clearance") or 0)
+    gap, wall_gap, deck = facts.get("clearance") or 0, facts.get("wall clearance") or 0, facts.get("deck radius")
+    objective = "radius" if deck is None else "inertia"
+    instance = instance.under(facts.get("balance", True), gap, wall_gap, facts.get("max imbalance"), objective, deck)
     radius: Any = facts.get("r0")
     if radius is not None and type(radius) not in (int, float):
         raise InputError(f"{quote(name)}: R0 must be a number, not {quote(radius)}")

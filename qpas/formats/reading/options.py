@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from qpas.errors import InputError, check_choice, check_number, quote
+from qpas.formats.conventions import RULE_COLUMNS
 
-ROLES = "radius", "diameter", "area", "mass", "label", "quantity", "ignore"
+ROLES = "radius", "diameter", "area", "mass", "label", "quantity", *RULE_COLUMNS, "ignore"
 
 
 class Doubt(NamedTuple):

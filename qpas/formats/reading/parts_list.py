@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 
 from qpas.console import counted
 from qpas.errors import InputError, quote
@@ -9,11 +10,12 @@ from qpas.formats.conventions import FORMULA
 from qpas.formats.reading.bare_numbers import read_bare_numbers
 from qpas.formats.reading.columns import find_columns
 from qpas.formats.reading.doubts import ColumnDoubts
-from qpas.formats.reading.headings import SIZES
+from qpas.formats.reading.headings import SIZES, TEXT_ROLES
 from qpas.formats.reading.numbers import NumberReader, is_figure
 from qpas.formats.reading.options import Ambiguous, Doubt, ReadOptions
 from qpas.formats.reading.remarks import Remarks
 from qpas.formats.reading.rows import Row, Table
+from qpas.formats.reading.rule_columns import RuleColumns
 from qpas.formats.units import LENGTHS
 from qpas.problem.instance import MAX_DISCS, Instance, disc_problem
 
@@ -30,16 +32,18 @@ class PartsList:
             self.places = find_columns(table, options)
         else:
             table, self.places, self._account, self._doubts = read_bare_numbers(table, options)
+        self._is_our_csv = bool(table.separator) and {"x", "y", "r0"} <= set(table.names)
+        if self._is_our_csv and "apart" in table.names:
+            self.places["apart"] = table.names.index("apart")
         self.table, self.options = table, options
         self.sizes = [role for role in SIZES if role in self.places]
         self._remarks = Remarks(table, self.places)
         self._hidden = [row for row in self._remarks.discs if row.line in table.hidden]
         left_out = table.hidden if options.hidden_rows == "skip" else ()
         self.rows = [row for row in self._remarks.discs if row.line not in left_out]
-        self.roles = {place: role for role, place in self.places.items() if role != "label"}
+        self.roles = {place: role for role, place in self.places.items() if role not in TEXT_ROLES}
         self.numbers = NumberReader(table, self.roles, options)
         self.has_masses = any(self._given(row, "mass") for row in self.rows)
-        self._is_our_csv = bool(table.separator) and {"x", "y", "r0"} <= set(table.names)
         totalled = table.header and "mass" in self.places and "total" in table.headings[self.places["mass"]].meanings
         self._mass_is_shared = totalled and "quantity" in self.places and "mass" not in dict(options.choices)
 
@@ -49,22 +53,24 @@ class PartsList:
         return unit.symbol if (unit := self.numbers.units[self.places[self.sizes[0]]]) else ""
 
     def instance(self) -> Instance:
-        discs: list[tuple[float, float, str]] = []
+        discs: list[tuple[float, float, str, Row]] = []
+        unused = set()
         for row in self.rows:
-            if not (quantity := self._quantity(row, len(discs))):
-                continue
             label = row.text(self.places["label"]) if "label" in self.places else ""
+            if not (quantity := self._quantity(row, len(discs))):
+                unused.add(label)
+                continue
             radius = self._radius(row)
             mass = self._mass(row, radius, quantity)
             if problem := disc_problem(radius, mass):
                 raise self.table.error(row, f"{quote(label)}: {problem}" if label else problem)
-            discs += [(radius, mass, _unguarded(label) if self._is_our_csv else label)] * quantity
+            discs += [(radius, mass, _unguarded(label) if self._is_our_csv else label, row)] * quantity
         if not discs:
             raise InputError(f"{quote(self.table.name)} has no discs")
-        radii, masses, labels = zip(*discs, strict=True)
-        return Instance.of(
-            radii, masses, [label or str(number) for number, label in enumerate(labels, 1)], self.table.name
-        )
+        radii, masses, labels, rows = zip(*discs, strict=True)
+        names = [label or str(number) for number, label in enumerate(labels, 1)]
+        instance = Instance.of(radii, masses, names, self.table.name)
+        return RuleColumns(self.table, self.places, self._length).apply(instance, rows, unused)
 
     def account(self) -> Iterator[str]:
         """Every decision that was made in reading."""
@@ -151,8 +157,20 @@ class PartsList:
             label = f"{quote(row.text(self.places['label']))}: " if self._given(row, "label") else ""
             raise self.table.error(row, f"{label}the {role} must be a positive number, not {size:g}")
         radius = size if role == "radius" else size / 2 if role == "diameter" else math.sqrt(size / math.pi)
+        return self._in_unit_of_sizes(radius, role)
+
+    def _length(self, row: Row, role: str) -> float | None:
+        if not self._given(row, role) or row.text(self.places[role]) in ("-", "–"):
+            return None
+        return self._in_unit_of_sizes(self.numbers.read(row, self.places[role]), role)
+
+    def _in_unit_of_sizes(self, length: float, role: str) -> float:
         own, first = (self.numbers.units[self.places[each]] for each in (role, self.sizes[0]))
-        return radius * float(LENGTHS[own.symbol] / LENGTHS[first.symbol]) if own and first and own != first else radius
+        if own is None or first is None or own.symbol == first.symbol or not abs(length) < 1e200:
+            return length
+        if own.symbol not in LENGTHS:
+            raise InputError(f"{quote(self.table.name)}: {self.table.title_of(self.places[role])} is not a length")
+        return float(Fraction(repr(length)) * LENGTHS[own.symbol] / LENGTHS[first.symbol])
 
     def _mass(self, row: Row, radius: float, quantity: int) -> float:
         if self._given(row, "mass"):

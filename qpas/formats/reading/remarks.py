@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 
 from qpas.errors import quote
-from qpas.formats.reading.headings import SIZES
+from qpas.formats.reading.headings import SIZES, TEXT_ROLES
 from qpas.formats.reading.numbers import is_figure, rough_number
 from qpas.formats.reading.options import Doubt
 from qpas.formats.reading.rows import Row, Table
@@ -23,7 +23,7 @@ class Remarks:
     def __init__(self, table: Table, places: Mapping[str, int]) -> None:
         self._table, self._label = table, places.get("label")
         self._sizes = [places[role] for role in SIZES if role in places]
-        self._numbers = [place for role, place in places.items() if role != "label"]
+        self._numbers = [place for role, place in places.items() if role not in TEXT_ROLES]
         self._sums = dict.fromkeys(self._numbers, 0.0)
         self.discs: list[Row] = []
         self.skipped: list[Row] = []

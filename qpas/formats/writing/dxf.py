@@ -5,26 +5,39 @@ import io
 from ezdxf import zoom
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
+from ezdxf.lldxf.const import BYLAYER
 
 from qpas.errors import printable
 from qpas.formats.units import dxf_code
+from qpas.formats.writing.rule_marks import container_radius, kinds_of, offsets_of, separations_of
 from qpas.problem.layout import Layout
 
 LAYERS = {"CONTAINER": 1, "DISCS": 7, "LABELS": 3}  # with their colours
+RULE_LAYERS = {"PINNED": 5, "KEEP_OUT": 8, "SEPARATIONS": 30, "OFFSETS": 30}
+LAYER_OF = {"free": "DISCS", "pinned": "PINNED", "keep-out": "KEEP_OUT"}
 LONGEST_TEXT = 255
 
 
 def to_dxf(layout: Layout, unit: str = "") -> str:
     drawing = new("R2010", units=dxf_code(unit))
-    for layer, colour in LAYERS.items():
+    for layer, colour in (LAYERS | (RULE_LAYERS if layout.instance.rules else {})).items():
         drawing.layers.add(layer, color=colour)
     space, instance = drawing.modelspace(), layout.instance
-    space.add_circle((0, 0), layout.radius, dxfattribs={"layer": "CONTAINER"})
-    for label, radius, centre in zip(instance.labels, instance.radii.tolist(), layout.centers.tolist(), strict=True):
-        space.add_circle(centre, radius, dxfattribs={"layer": "DISCS"})
+    space.add_circle((0, 0), container := container_radius(layout), dxfattribs={"layer": "CONTAINER"})
+    for start, end in separations_of(layout):
+        space.add_line(start, end, dxfattribs={"layer": "SEPARATIONS"})
+    for offset in offsets_of(layout):
+        space.add_arc((0, 0), offset, 0, 360, dxfattribs={"layer": "OFFSETS"})  # so that every circle is a part
+    discs = zip(instance.labels, instance.radii.tolist(), layout.centers.tolist(), kinds_of(layout), strict=True)
+    for label, radius, centre, kind in discs:
+        space.add_circle(centre, radius, dxfattribs={"layer": LAYER_OF[kind]})
+        if kind == "keep-out":
+            hatch = space.add_hatch(dxfattribs={"layer": "KEEP_OUT"})
+            hatch.set_pattern_fill("ANSI31", color=BYLAYER, scale=container / 100)
+            hatch.paths.add_edge_path().add_arc(centre, radius, 0, 360)
         text = space.add_text(_literal(label), height=1.6 * radius / (len(label) + 2), dxfattribs={"layer": "LABELS"})
         text.set_placement(centre, align=TextEntityAlignment.MIDDLE_CENTER)
-    zoom.center(space, (0, 0), (2.1 * layout.radius, 2.1 * layout.radius))
+    zoom.center(space, (0, 0), (2.1 * container, 2.1 * container))
     file = io.StringIO()
     drawing.write(file)
     return file.getvalue()

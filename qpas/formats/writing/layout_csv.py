@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from qpas.errors import printable
-from qpas.formats.conventions import FORMULA
+from qpas.formats.conventions import FORMULA, RULE_LENGTHS, rules_of_disc, stated_rules
 from qpas.problem.layout import Layout
 
 NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?")
@@ -17,8 +17,19 @@ def to_csv(layout: Layout) -> str:
     instance = layout.instance
     facts = {"R0": repr(layout.radius)} | ({} if instance.balance else {"balance": "false"})
     facts |= {key: repr(gap) for key in ("clearance", "wall_clearance") if (gap := getattr(instance, key))}
-    rows = ([*row, *facts.values()] for row in layout_rows(layout))
-    return csv_text([["label", "radius", "mass", "x", "y", *facts], *rows])
+    facts |= {key: repr(value) for key, value in stated_rules(instance.rules).items()}
+    own = [
+        {key: repr(value) for key, value in rules_of_disc(instance.rules, disc).items()}
+        for disc in range(len(instance))
+    ]
+    for (i, j), gap in instance.rules.apart.items():  # labels may repeat, so the other disc goes by its number
+        own[i]["apart"] = f"{own[i].get('apart', '')} {j + 1}={gap!r}".lstrip()
+    keys = [key for key in (*RULE_LENGTHS, "apart") if any(key in each for each in own)]
+    rows = (
+        [*row, *facts.values(), *(each.get(key, "") for key in keys)]
+        for row, each in zip(layout_rows(layout), own, strict=True)
+    )
+    return csv_text([["label", "radius", "mass", "x", "y", *facts, *keys], *rows])
 
 
 def layout_rows(layout: Layout) -> list[list[str]]:

@@ -2,13 +2,13 @@
 
 import json
 
-from qpas.formats.conventions import LAYOUT_FORMAT
+from qpas.formats.conventions import LAYOUT_FORMAT, rules_of_disc, stated_rules
 from qpas.problem.layout import Layout
 
 
 def to_json(layout: Layout) -> str:
     instance = layout.instance
-    head = {
+    head: dict[str, object] = {
         "format": LAYOUT_FORMAT,
         "R0": layout.radius,
         "J": layout.imbalance,
@@ -16,6 +16,10 @@ def to_json(layout: Layout) -> str:
         "clearance": instance.clearance,
         "wall_clearance": instance.wall_clearance,
     }
+    if rules := instance.rules:
+        head |= {"inertia": layout.inertia, "minimise": rules.minimise} | stated_rules(rules)
+        head |= {"apart": [[i, j, gap] for (i, j), gap in rules.apart.items()]} if rules.apart else {}
     columns = instance.labels, instance.radii.tolist(), instance.masses.tolist(), *layout.centers.T.tolist()
-    discs = (dict(zip(("label", "radius", "mass", "x", "y"), row, strict=True)) for row in zip(*columns, strict=True))
+    plain = (dict(zip(("label", "radius", "mass", "x", "y"), row, strict=True)) for row in zip(*columns, strict=True))
+    discs = (disc | rules_of_disc(rules, index) for index, disc in enumerate(plain))
     return json.dumps(head)[:-1] + ', "discs": [\n' + ",\n".join(map(json.dumps, discs)) + "\n]}\n"

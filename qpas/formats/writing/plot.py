@@ -7,13 +7,14 @@ from contextlib import contextmanager
 
 import matplotlib
 import numpy as np
-from matplotlib.collections import EllipseCollection
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, PathPatch
 from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 
-from qpas.formats.writing.scene import INK, MARK, Text, scene_of
+from qpas.formats.writing.scene import HATCH, INK, MARK, PINNED_OUTLINE, RULE, Scene, Text, scene_of
 from qpas.problem.layout import Layout
 
 INCHES, EDGE, FOOT = 7.0, 1.04, 0.2  # the picture's width; its half-width and caption, in container radii
@@ -62,12 +63,27 @@ def figure_of(layout: Layout, title: str = "") -> Figure:
     axes.add_collection(discs, autolim=False)
     axes.add_patch(Circle((0, 0), 1, fill=False, edgecolor=INK, linewidth=1.2))
     texts = [(0.0, -1.1, 0.044, scene.caption), (0.0, -1.17, 0.038, scene.key), (0.0, 1.05, 0.048, title)]
+    texts.append((0.0, -1.22, 0.034, scene.rule_key))
+    _draw_rules(axes, scene)
     if outlines := [_outline(text) for text in scene.lettering if text.text.strip()]:
-        axes.add_artist(PathPatch(Path.make_compound_path(*outlines), facecolor=INK, linewidth=0))
+        axes.add_artist(PathPatch(Path.make_compound_path(*outlines), facecolor=INK, linewidth=0, zorder=3))
     for x, y, height, text in texts:
         axes.text(x, y, text, fontsize=POINTS * height, color=INK, ha="center", va="baseline")
     axes.plot(*scene.centroid, "+", color=MARK, markersize=10, markeredgewidth=1.5, zorder=4)
     return figure
+
+
+def _draw_rules(axes: Axes, scene: Scene) -> None:
+    for x, y, radius, _, _, kind in scene.discs:
+        if kind == "keep-out":
+            axes.add_artist(Circle((x, y), radius, fill=False, hatch="////", edgecolor=HATCH, linewidth=0))
+        elif kind == "pinned":
+            width = min(PINNED_OUTLINE, radius / 3)
+            axes.add_artist(Circle((x, y), radius - width / 2, fill=False, edgecolor=INK, linewidth=POINTS * width))
+    for offset in scene.offsets:
+        axes.add_artist(Circle((0, 0), offset, fill=False, edgecolor=RULE, linestyle=":", linewidth=1))
+    lines = np.reshape(scene.separations, (-1, 2, 2)).tolist()
+    axes.add_collection(LineCollection(lines, colors=RULE, linewidths=1.7, alpha=0.75), autolim=False)
 
 
 def _outline(text: Text) -> Path:

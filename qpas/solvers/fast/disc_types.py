@@ -16,8 +16,8 @@ class DiscTypes(NamedTuple):
     of: Ints  # each disc's type
 
 
-def make_disc_types(radii: Floats, weights: Floats) -> DiscTypes:
-    new = np.concatenate([[True], (np.diff(radii) != 0) | (np.diff(weights) != 0)])
+def make_disc_types(radii: Floats, *other_traits: Floats) -> DiscTypes:
+    new = np.concatenate([[True], np.diff([radii, *other_traits]).any(axis=0)])
     return DiscTypes(np.append(np.flatnonzero(new), len(radii)), np.cumsum(new) - 1)
 
 

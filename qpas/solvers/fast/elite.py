@@ -46,6 +46,11 @@ class EliteSet:
             self._members = sorted([*others, candidate], key=lambda member: member.radius)[:SIZE]
             return self._members[0] is candidate
 
+    def reorder(self) -> None:
+        """After a polish has shown a member to be worse than its estimate."""
+        with self._lock:
+            self._members = sorted(self._members, key=lambda member: member.radius)
+
     def select(self, rng: np.random.Generator) -> Candidate:
         """A member, more often a better one."""
         members = self._members

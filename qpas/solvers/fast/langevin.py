@@ -18,6 +18,7 @@ from qpas.kernels.random import random_index, uniform
 from qpas.kernels.work_counter import out_of_budget
 from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast.disc_types import DiscTypes, match_pairs
+from qpas.solvers.fast.rule_forces import DeckRules, add_rule_forces, excess, hold_pinned, swap_cost
 from qpas.solvers.fast.soft_discs import SoftDiscs, compute_forces, rebuild_neighbours, resize_costs
 from qpas.solvers.fast.tiling import Tiling, make_tiling, sort_by_tile
 
@@ -83,6 +84,7 @@ def _attempt_swaps(
     rng_state: Ints,
     points: Floats,
     conditions: Conditions,
+    rules: DeckRules | None,
     centre_x: float,
     centre_y: float,
 ) -> None:
@@ -112,8 +114,19 @@ def _attempt_swaps(
         a, b = slots[pairs[dynamics.passed[k], 0]], slots[pairs[dynamics.passed[k], 1]]
         gain = weights[b] - weights[a]
         dx, dy = gain * (points[0, a] - points[0, b]), gain * (points[1, a] - points[1, b])
-        if conditions.tether * (dx * (2 * centre_x + dx) + dy * (2 * centre_y + dy)) >= dynamics.slacks[k]:
+        if rules is None:
+            cost = conditions.tether * (dx * (2 * centre_x + dx) + dy * (2 * centre_y + dy))
+        else:
+            (before_x, before_y), (after_x, after_y) = (
+                excess(rules, centre_x, centre_y),
+                excess(rules, centre_x + dx, centre_y + dy),
+            )
+            cost = conditions.tether * (after_x**2 + after_y**2 - before_x**2 - before_y**2)
+            cost += swap_cost(rules, points, int64(ranks[a]), int64(ranks[b]), conditions.pressure)
+        if cost >= dynamics.slacks[k]:
             continue
+        if rules is not None:
+            rules.slots[ranks[a]], rules.slots[ranks[b]] = b, a
         centre_x, centre_y = centre_x + dx, centre_y + dy
         radii[a], radii[b] = radii[b], radii[a]
         weights[a], weights[b] = weights[b], weights[a]
@@ -132,6 +145,12 @@ def _drift(soft_discs: SoftDiscs, points: Floats) -> float:
     return total(squares) / soft_discs.discs.n
 
 
+@inlined
+def _note_slots(rules: DeckRules, tiling: Tiling) -> None:
+    for rank in range(len(tiling.slots)):
+        rules.slots[rank] = tiling.slots[rank]
+
+
 @kernel
 def integrate(
     soft_discs: SoftDiscs,
@@ -141,8 +160,12 @@ def integrate(
     points: Floats,
     conditions: Conditions,
     steps: int,
+    rules: DeckRules | None,
 ) -> None:
-    """Advance by `steps` at one temperature. The container is a piston, whose radius is in `dynamics.state`."""
+    """Advance by `steps` at one temperature. The container is a piston, whose radius is in `dynamics.state`.
+
+    Numba compiles this once with rules and once without, so that they cost nothing where there are none.
+    """
     n, width, state, tiling = soft_discs.discs.n, points.shape[1], dynamics.state, dynamics.tiling
     noise_scale = math.sqrt(conditions.temperature * (1 - DAMPING * DAMPING))
     limit = TOP_SPEED * math.sqrt(conditions.temperature)
@@ -155,19 +178,26 @@ def integrate(
                 break
             if swapping or step == 0:
                 sort_by_tile(tiling, soft_discs.discs, points, dynamics.velocities, state[RADIUS], tiling.side)
+                if rules is not None:
+                    _note_slots(rules, tiling)
             if swapping:
+                keys = tiling.by_rank.radii if rules is None else rules.swap_keys
                 which = random_index(rng_state, MATCHINGS)
                 spread = 2 * conditions.swap_width * uniform(rng_state)
                 pairs = dynamics.matchings[which]
-                dynamics.pair_counts[which] = match_pairs(types, tiling.by_rank.radii, rng_state, spread, pairs)
+                dynamics.pair_counts[which] = match_pairs(types, keys, rng_state, spread, pairs)
             rebuild_neighbours(soft_discs, points)
         age += 1
         swap_step = swapping and step % SWAP_EVERY == 0
         load_on_wall = compute_forces(soft_discs, points, 0.0, 0.0, state[RADIUS], swap_step)[1]
         centre_x, centre_y = centroid(soft_discs.discs, points)
-        share_wall_push(soft_discs.discs, conditions.tether * centre_x, conditions.tether * centre_y, soft_discs.forces)
+        off_x, off_y = centre_x, centre_y
+        if rules is not None:
+            off_x, off_y = excess(rules, centre_x, centre_y)
+            add_rule_forces(rules, points, soft_discs.forces, conditions.pressure)
+        share_wall_push(soft_discs.discs, conditions.tether * off_x, conditions.tether * off_y, soft_discs.forces)
         if swap_step:
-            _attempt_swaps(soft_discs, dynamics, rng_state, points, conditions, centre_x, centre_y)
+            _attempt_swaps(soft_discs, dynamics, rng_state, points, conditions, rules, centre_x, centre_y)
         offset = random_index(rng_state, NOISE_LENGTH)
         for at in range(0, 2 * width, LANES):
             noise = load(dynamics.noise, offset + at) * load(dynamics.disc_mask, at)
@@ -175,8 +205,14 @@ def integrate(
             speed = maximum(minimum(multiply_add(TIME_STEP, load(soft_discs.forces, at), speed), limit), -limit)
             store(dynamics.velocities, at, speed)
             store(points, at, multiply_add(TIME_STEP, speed, load(points, at)))
+        if rules is not None:
+            hold_pinned(rules, points)
+            if rules.deck_radius:
+                continue
         # The piston weighs as much as all the discs, so it stays stable even if every one of them touches it.
         net_force = load_on_wall - conditions.pressure * state[RADIUS]
         state[SPEED] = PISTON_DAMPING * state[SPEED] + TIME_STEP * net_force / n
         state[RADIUS] += TIME_STEP * state[SPEED]
     sort_by_tile(tiling, soft_discs.discs, points, dynamics.velocities, state[RADIUS], int64(1))
+    if rules is not None:
+        _note_slots(rules, tiling)

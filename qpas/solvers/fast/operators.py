@@ -8,7 +8,6 @@ import numpy as np
 from qpas.kernels.discs import make_points
 from qpas.kernels.random import make_rng_state
 from qpas.problem.instance import Floats
-from qpas.solvers.contract import Report
 from qpas.solvers.fast import starts
 from qpas.solvers.fast.allocation import BudgetAllocator
 from qpas.solvers.fast.annealing import SimulatedAnnealing
@@ -17,7 +16,7 @@ from qpas.solvers.fast.disc_types import make_disc_types
 from qpas.solvers.fast.elite import EliteSet
 from qpas.solvers.fast.migration import Migration
 from qpas.solvers.fast.parameters import CRYSTAL, LARGE, MIXTURE, SMALL, Parameters
-from qpas.solvers.fast.polish import Polisher
+from qpas.solvers.fast.polish import Polishing
 from qpas.solvers.fast.population import PopulationAnnealing
 from qpas.solvers.fast.relax import relax
 from qpas.solvers.fast.scaling import ScaledInstance
@@ -45,7 +44,7 @@ class Operators:
         elite: EliteSet,
         budget: ThreadBudget,
         rng: np.random.Generator,
-        report: Report,
+        polisher: Polishing,
     ) -> None:
         self.elite, self.allocator = elite, BudgetAllocator(budget, parameters, scaled.n, settings.jobs)
         self._scaled, self._settings, self._parameters = scaled, settings, parameters
@@ -62,7 +61,7 @@ class Operators:
         self._cores = CoreSelector(scaled.radii, rng) if has_cores else None
         self._walk_state = make_walk_state(self._soft_discs.discs)
         self._walk_settings = make_walk_settings(scaled.radii, parameters, swapping, settings.cluster_swaps)
-        self._polisher = Polisher(scaled, budget, self._rng_state, report)
+        self._polisher = polisher
         self._counts = Counter({name: 0 for source in SOURCES for name in (f"{source}s", f"best_from_{source}")})
         self._counts.update(elite_returns=0, population_anneals=0)
 
@@ -80,7 +79,7 @@ class Operators:
             self._restart_from_core(self._cores, self._cores.select(), length=1.0)
         elif self._settings.lattice and self._parameters is CRYSTAL and (n > LARGE or rng.random() < LATTICE_SHARE):
             heating = rng.uniform(0.2, 1.2)  # from settling the rim to melting deep into it
-            self._start("lattice_start", START_RADIUS * starts.hexagonal(n, rng), float(annealed), heating)
+            self._start("lattice_start", self._lattice_layout(), float(annealed), heating)
         else:
             self._start("random_start", self._random_layout(), float(annealed))
 
@@ -104,7 +103,7 @@ class Operators:
         parameters, population, began = self._parameters, self._population, self._budget.used
         if not self._settings.anneal or (share := self.allocator.anneal_share(length)) <= 0:
             return None
-        radius = START_RADIUS * self._best_radius
+        radius = self._start_radius
         if population and length >= 1 and (steps := self.allocator.population_steps(population.work_per_step)):
             self._counts["population_anneals"] += 1
             radius = population.run(self._points, radius, steps, share)
@@ -139,6 +138,7 @@ class Operators:
         if candidate := self.elite.claim_best():
             before = self._budget.done
             self._polisher.polish(candidate, share)
+            self.elite.reorder()
             self.allocator.record_polish(self._budget.done - before)
 
     def counters(self) -> Counter[str]:
@@ -151,12 +151,22 @@ class Operators:
         return counts
 
     @property
+    def _start_radius(self) -> float:
+        return START_RADIUS * self._best_radius
+
+    @property
     def _best_radius(self) -> float:
         """The best radius so far, or a guess."""
         return best.radius if (best := self.elite.best) else math.sqrt(self._scaled.n / 0.85) + 0.3
 
     def _random_layout(self) -> Floats:
-        return starts.random_layout(self._scaled.radii, START_RADIUS * self._best_radius, self._rng)
+        return starts.random_layout(self._scaled.radii, self._start_radius, self._rng)
+
+    def _lattice_layout(self) -> Floats:
+        return START_RADIUS * starts.hexagonal(self._scaled.n, self._rng)
+
+    def _relax(self, radius: float) -> None:
+        relax(self._soft_discs, self._walk_state.memory, self._points, radius, START_TOLERANCE, math.inf)
 
     def _restart_from_core(self, cores: CoreSelector, core: float | None, length: float) -> None:
         if core is None:
@@ -168,10 +178,10 @@ class Operators:
 
     def _start(self, source: str, centers: Floats, length: float, heating: float = 1.0) -> float | None:
         """Relax a new layout, and give it an anneal of this length. Returns the radius that the anneal reached."""
-        radius = START_RADIUS * self._best_radius
+        radius = self._start_radius
         self._counts[f"{source}s"] += 1
         self._points[:, : self._scaled.n] = centers.T
-        relax(self._soft_discs, self._walk_state.memory, self._points, radius, START_TOLERANCE, math.inf)
+        self._relax(radius)
         if (reached := self.anneal(heating, length)) is None:
             self._add_to_elite(source, radius)
         return reached

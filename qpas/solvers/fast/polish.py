@@ -1,6 +1,7 @@
 """From an overlapping layout to an estimate of its radius, and from the best one to a legal layout."""
 
 import math
+from typing import Protocol
 
 import numpy as np
 
@@ -36,6 +37,12 @@ ROOM = 10  # pressures: more than the padding and the last overlaps add to the r
 def full_polish_work(n: int) -> int:
     """About what a complete polish of n discs takes."""
     return 2 * WORK * FINE_STEPS_PER_DISC * n
+
+
+class Polishing(Protocol):
+    def estimate(self, layout: Floats, radius: float, to_beat: float) -> Candidate | None: ...
+
+    def polish(self, candidate: Candidate, share: float) -> None: ...
 
 
 class Polisher:

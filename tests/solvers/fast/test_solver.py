@@ -139,7 +139,7 @@ for radii in numpy.ones(50), numpy.arange(1, 800), numpy.arange(1, 18), [1, 2] *
 def test_slsqp_has_exact_gradients_and_declines_what_it_cannot_handle():
     from scipy.optimize import approx_fprime
 
-    from qpas.solvers.slsqp import Programme
+    from qpas.solvers.slsqp.programme import Programme
 
     programme, point = Programme(built_in("linear-5"), Budget(1)), np.random.default_rng(SEED).normal(size=11)
     assert programme.slack_gradient(point) == pytest.approx(approx_fprime(point, programme.slack), abs=1e-5)

@@ -1,0 +1,151 @@
+"""Basin hopping under a constant pressure: a move, a descent, and a Metropolis test of the enthalpy."""
+
+import math
+from typing import NamedTuple
+
+from qpas.kernels.discs import copy
+from qpas.kernels.jit import int64, kernel
+from qpas.kernels.random import random_index, uniform
+from qpas.kernels.work_counter import DONE, out_of_budget
+from qpas.problem.instance import Floats, Ints
+from qpas.solvers.fast.deck.descent import Deck, descend
+from qpas.solvers.fast.disc_types import DiscTypes, similar_disc
+from qpas.solvers.fast.rule_forces import LEAST, MOST, rule_energy
+from qpas.solvers.fast.tabu_walk import ACCEPTED, PROGRESS, RELOCATION, SHAKE, SHAKE_RADIUS, SWAP, TRIED
+
+TOLERANCE, MOST_STEPS = 0.004, 400  # of each descent
+SHAKE_SHARE, TURN_SHARE = 0.2, 0.4  # of the moves that are not swaps; and of the shakes
+FAR_SHARE = 0.15  # of the swaps, which take any two discs
+PROBES = 24  # random places that a relocation compares
+
+
+class Hopping(NamedTuple):
+    current: Floats
+    trial: Floats
+    move_counts: Ints
+    swap_share: float
+    patience: int  # steps without progress that end a walk
+
+
+@kernel
+def strain(deck: Deck, points: Floats, disc: int, x: float, y: float, pressure: float) -> float:
+    """The energy of one disc if it stood at (x, y)."""
+    discs, radius = deck.compression.discs, deck.rules.deck_radius or points[0, deck.compression.discs.n]
+    squares = max(math.sqrt(x * x + y * y) + discs.radii[disc] - radius, 0) ** 2
+    for other in range(discs.n):
+        square, reach = (
+            (x - points[0, other]) ** 2 + (y - points[1, other]) ** 2,
+            discs.radii[disc] + discs.radii[other],
+        )
+        if square < reach * reach and other != disc:
+            squares += (reach - math.sqrt(square)) ** 2
+    return squares + rule_energy(deck.rules, points, disc, x, y, pressure, int64(-1))
+
+
+@kernel
+def _pained_disc(deck: Deck, rng_state: Ints, points: Floats) -> int:
+    """Of a few random free discs, the most strained for its size."""
+    chosen, most, free = 0, -1.0, deck.rules.free
+    for _ in range(1 + int(free / 2 * uniform(rng_state) ** 3)):
+        disc = random_index(rng_state, free)
+        pain = (
+            strain(deck, points, disc, points[0, disc], points[1, disc], 0.0) / deck.compression.discs.radii[disc] ** 2
+        )
+        if pain > most:
+            chosen, most = disc, pain
+    return chosen
+
+
+@kernel
+def relocate(
+    deck: Deck, rng_state: Ints, points: Floats, disc: int, reach: float, pressure: float, probes: int
+) -> None:
+    """Move a disc to the best of some random places that its offsets allow, mostly within `reach` of the axis."""
+    least, size = deck.rules.traits[disc, LEAST], deck.compression.discs.radii[disc]
+    most = min(max(reach - size, least), deck.rules.traits[disc, MOST])
+    lowest, best_x, best_y = math.inf, 0.0, 0.0
+    for _ in range(probes):
+        offset = math.sqrt(least * least + (most * most - least * least) * uniform(rng_state))
+        angle = 2 * math.pi * uniform(rng_state)
+        x, y = offset * math.cos(angle), offset * math.sin(angle)
+        energy = strain(deck, points, disc, x, y, pressure)
+        if energy < lowest:
+            lowest, best_x, best_y = energy, x, y
+    points[0, disc], points[1, disc] = best_x, best_y
+
+
+@kernel
+def _shake(deck: Deck, rng_state: Ints, points: Floats, middle: int) -> None:
+    """Jolt a patch; or turn all the discs that are farther out or in than one, which keeps every offset."""
+    x, y, size = points[0, middle], points[1, middle], 0.6 + 1.2 * uniform(rng_state)
+    turning, outer = uniform(rng_state) < TURN_SHARE, uniform(rng_state) < 0.5
+    angle = 2 * math.pi * uniform(rng_state)
+    for i in range(deck.rules.free):
+        own_x, own_y = points[0, i], points[1, i]
+        if not turning and (own_x - x) ** 2 + (own_y - y) ** 2 < SHAKE_RADIUS**2 / 2:
+            for axis in range(2):
+                points[axis, i] += size * (2 * uniform(rng_state) - 1) * deck.compression.discs.radii[i]
+        elif turning and (own_x**2 + own_y**2 >= x * x + y * y) == outer:
+            points[0, i] = own_x * math.cos(angle) - own_y * math.sin(angle)
+            points[1, i] = own_x * math.sin(angle) + own_y * math.cos(angle)
+
+
+@kernel
+def _perturb(deck: Deck, state: Hopping, types: DiscTypes, rng_state: Ints, pressure: float) -> int:
+    points, free = state.trial, deck.rules.free
+    if uniform(rng_state) < state.swap_share:
+        a = random_index(rng_state, free)
+        b = similar_disc(types, rng_state, a, free if uniform(rng_state) < FAR_SHARE else 3)
+        for axis in range(2):
+            points[axis, a], points[axis, b] = points[axis, b], points[axis, a]
+        return SWAP
+    disc = _pained_disc(deck, rng_state, points)
+    if uniform(rng_state) < SHAKE_SHARE:
+        _shake(deck, rng_state, points, disc)
+        return SHAKE
+    reach = points[0, deck.compression.discs.n]
+    if deck.rules.deck_radius:  # the deck may be far larger than the heap on it
+        reach = 0.0
+        for i in range(deck.compression.discs.n):
+            reach = max(
+                reach, math.sqrt(points[0, i] ** 2 + points[1, i] ** 2) + 2 * deck.compression.discs.radii[disc]
+            )
+        reach = min(reach, deck.rules.deck_radius)
+    relocate(deck, rng_state, points, disc, reach, pressure, PROBES + free // 2)
+    return RELOCATION
+
+
+@kernel
+def hop(
+    deck: Deck,
+    state: Hopping,
+    types: DiscTypes,
+    rng_state: Ints,
+    points: Floats,
+    pressure: float,
+    temperature: float,
+    until: int,
+) -> None:
+    """Hop until patience or the work `until` runs out. `points` ends as the lowest minimum.
+
+    A step may raise the enthalpy by a random amount, whose mean is `temperature` times one disc's part of Σ D².
+    """
+    work_counter, load, steps = deck.compression.work_counter, pressure * deck.scale, int64(MOST_STEPS)
+    squares, objective = descend(deck, points, pressure, TOLERANCE / 4, steps, math.inf)
+    least = enthalpy = squares + 2 * load * objective
+    copy(points, state.current)
+    idle = 0
+    while idle < state.patience and not out_of_budget(work_counter) and work_counter[DONE] < until:
+        idle += 1
+        copy(state.current, state.trial)
+        move = _perturb(deck, state, types, rng_state, pressure)
+        ceiling = enthalpy - temperature * squares / deck.rules.free * math.log(1 - uniform(rng_state))
+        reached, objective = descend(deck, state.trial, pressure, TOLERANCE, steps, ceiling)
+        state.move_counts[move, TRIED] += 1
+        if reached + 2 * load * objective < ceiling:
+            state.move_counts[move, ACCEPTED] += 1
+            squares, enthalpy = reached, reached + 2 * load * objective
+            copy(state.trial, state.current)
+            if enthalpy < least - PROGRESS * squares:
+                least, idle = enthalpy, 0
+                copy(state.current, points)

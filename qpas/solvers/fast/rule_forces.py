@@ -1,0 +1,102 @@
+"""Deck rules as springs, like the contacts: a rule that is broken by D adds D² to the energy.
+
+Discs are numbered with the free ones first. The least inertia is a pull towards the axis, which grows with the
+pressure and takes the place of the closing wall.
+"""
+
+import math
+from typing import NamedTuple
+
+from qpas.kernels.jit import inlined, kernel
+from qpas.problem.instance import Floats, Ints
+
+TINY = 1e-30
+LEAST, MOST, PULL, PIN_X, PIN_Y = range(5)
+
+
+class DeckRules(NamedTuple):
+    free: int  # how many discs are
+    traits: Floats  # of each disc: its LEAST and MOST offset, its PULL, and its PIN_X and PIN_Y
+    link_starts: Ints  # disc i must keep `link_lengths` from the centres of `linked[link_starts[i]:link_starts[i + 1]]`
+    linked: Ints
+    link_lengths: Floats
+    slots: Ints  # where each disc is in the points; an anneal changes that
+    swap_keys: Floats  # the radii, less a little for each type, so that equal discs of unlike mass are matched too
+    target_x: float  # where the free discs' centroid must be, to balance the pinned
+    target_y: float
+    slack: float  # and how far from there it may lie
+    deck_radius: float  # 0 where the radius is minimised
+    margin: float  # by which every rule is made stricter
+
+
+@inlined
+def excess(rules: DeckRules, centre_x: float, centre_y: float) -> tuple[float, float]:
+    """The part of the centroid's offset from its target that is not allowed."""
+    dx, dy = centre_x - rules.target_x, centre_y - rules.target_y
+    share = max(1 - max(rules.slack - rules.margin, 0) / math.sqrt(dx * dx + dy * dy + TINY), 0)
+    return share * dx, share * dy
+
+
+@inlined
+def _offset_depth(rules: DeckRules, disc: int, offset: float) -> float:
+    """Positive if the disc is too near the axis, and negative if it is too far."""
+    least, most = rules.traits[disc, LEAST], rules.traits[disc, MOST]
+    margin = min(rules.margin, (most - least) / 2)
+    return max(least + margin - offset, 0) * (least > 0) - max(offset + margin - most, 0)
+
+
+@inlined
+def rule_energy(rules: DeckRules, points: Floats, disc: int, x: float, y: float, pressure: float, skip: int) -> float:
+    """Of one disc if it stood at (x, y), without its link to the disc `skip`."""
+    square = x * x + y * y
+    energy = _offset_depth(rules, disc, math.sqrt(square)) ** 2 + pressure * rules.traits[disc, PULL] * square
+    for link in range(rules.link_starts[disc], rules.link_starts[disc + 1]):
+        if rules.linked[link] != skip:
+            other = rules.slots[rules.linked[link]]
+            distance = math.sqrt((x - points[0, other]) ** 2 + (y - points[1, other]) ** 2)
+            energy += max(rules.link_lengths[link] - distance, 0) ** 2
+    return energy
+
+
+@kernel
+def swap_cost(rules: DeckRules, points: Floats, a: int, b: int, pressure: float) -> float:
+    cost = 0.0
+    for disc, other in (a, b), (b, a):
+        here, there = rules.slots[disc], rules.slots[other]
+        cost += rule_energy(rules, points, disc, points[0, there], points[1, there], pressure, other)
+        cost -= rule_energy(rules, points, disc, points[0, here], points[1, here], pressure, other)
+    return cost
+
+
+@kernel
+def add_rule_forces(rules: DeckRules, points: Floats, forces: Floats, pressure: float) -> tuple[float, float]:
+    """Add −½ the energy's gradient for each free disc. Returns Σ D², and Σ PULL · offset²."""
+    squares = spread = 0.0
+    for disc in range(rules.free):
+        slot = rules.slots[disc]
+        x, y = points[0, slot], points[1, slot]
+        offset = math.sqrt(x * x + y * y + TINY)
+        depth = _offset_depth(rules, disc, offset)
+        squares, spread = squares + depth * depth, spread + rules.traits[disc, PULL] * (x * x + y * y)
+        outward = depth / offset - pressure * rules.traits[disc, PULL]
+        force_x, force_y = outward * x, outward * y
+        for link in range(rules.link_starts[disc], rules.link_starts[disc + 1]):
+            other = rules.slots[rules.linked[link]]
+            dx, dy, length = x - points[0, other], y - points[1, other], rules.link_lengths[link] + rules.margin
+            if dx * dx + dy * dy < length * length:
+                distance = math.sqrt(dx * dx + dy * dy + TINY)
+                depth = length - distance
+                squares += depth * depth * (0.5 if rules.linked[link] < rules.free else 1.0)  # met from both ends
+                force_x, force_y = force_x + depth / distance * dx, force_y + depth / distance * dy
+        forces[0, slot] += force_x
+        forces[1, slot] += force_y
+    return squares, spread
+
+
+@inlined
+def hold_pinned(rules: DeckRules, points: Floats) -> None:
+    for disc in range(rules.free, len(rules.slots)):
+        points[0, rules.slots[disc]], points[1, rules.slots[disc]] = (
+            rules.traits[disc, PIN_X],
+            rules.traits[disc, PIN_Y],
+        )

@@ -1,0 +1,129 @@
+"""Deck rules in parts lists, layout files, drawings and sweeps."""
+
+import json
+from collections import Counter
+from pathlib import Path
+
+import ezdxf
+import numpy as np
+import pytest
+
+from qpas.errors import InputError
+from qpas.formats.reading.discs import load_discs, read_discs
+from qpas.formats.reading.layouts import read_layout
+from qpas.problem.contradictions import check_rules
+from qpas.problem.verify import faults
+
+from saved_forms import delimited, markdown, ods, xls, xlsx
+from support import SEED, command, stored
+
+EXAMPLE = Path(__file__).parents[2] / "examples/satellite-deck.csv"
+ROWS = [
+    ["name", "OD (mm)", "qty", "Fixed X (cm)", "fixed_y", "min_offset", "max_offset", "away_from", "away_by"],
+    ["post", 4, 1, 0.5, -1, "", "", "", ""],
+    ["cell", 2, 2, "", "", 3, "", "cell; post", 1.5],
+    ["lamp", 2, 1, "", "", "", 9, "", ""],
+]
+
+
+@pytest.fixture(scope="module")
+def solved(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("deck")
+    targets = [word for kind in ("json", "csv", "svg", "png", "dxf") for word in ("--out", f"deck.{kind}")]
+    options = "--radius", 360, "--minimise", "inertia", "--max-imbalance", 20, "--clearance", 5, "--seconds", 3
+    return folder, command("solve", EXAMPLE, *options, "--seed", SEED, *targets, cwd=folder)
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        xlsx,
+        xls,
+        ods,
+        lambda rows: delimited(rows).encode(),
+        lambda rows: markdown(rows).encode(),
+        lambda rows: json.dumps([dict(zip(rows[0], row, strict=True)) for row in rows[1:]]).encode(),
+    ],
+)
+def test_every_format_gives_the_rules(save):
+    reading = read_discs(save(ROWS), "parts")
+    rules = reading.instance.rules
+    assert (rules.fixed, rules.offsets) == ({0: (5, -1)}, {1: (3, np.inf), 2: (3, np.inf), 3: (0, 9)})
+    assert (rules.apart, reading.warnings()) == (dict.fromkeys([(0, 1), (0, 2), (1, 2)], 1.5), [])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("name,r,away_from,away_by\na,1,,\nb,1,c,2", "line 3: away_from names 'c', which is no label"),
+        ("name,r,away_from,away_by\na,1,,\nb,1,a,", "line 3: give both away_from and away_by"),
+        ("name,r,fixed_x\na,1,2", "line 2: give both fixed_x and fixed_y"),
+        ("name,r,min_offset\na,1,-2", "line 2: min_offset must be"),
+        ("name,r,fixed_x,fixed_y\nc,1,,\na,1,0,0\nb,1,1,0", r"'a' \(line 3\) and 'b' \(line 4\) overlap"),
+        ("name,r,min_offset,max_offset\na,1,3,2", r"'a' \(line 2\) has a min_offset"),
+    ],
+)
+def test_a_bad_rule_is_refused_with_its_lines(text, cause):
+    with pytest.raises(InputError, match=cause):
+        check_rules(read_discs(text.encode(), "parts").instance)
+
+
+def test_a_misspelt_rule_gets_a_warning():
+    assert "may be a deck rule" in read_discs(b"name,r,Minimum offset\na,1,2.5", "parts").warnings()[0]
+
+
+@pytest.mark.parametrize("kind", ["json", "csv"])
+def test_a_layout_file_carries_its_rules(solved, kind):
+    folder, done = solved
+    assert "Warning" not in done.stderr
+    layout = read_layout((folder / f"deck.{kind}").read_bytes(), kind)
+    assert layout.instance.rules == load_discs(str(EXAMPLE)).instance.under(True, 5, 0, 20, "inertia", 360).rules
+    assert not faults(layout.instance, layout.centers, layout.radius)
+    assert f"{layout.inertia:.10g}" in done.stdout
+    again = load_discs(str(folder / f"deck.{kind}"))
+    assert (again.instance.rules.apart, again.warnings()) == (layout.instance.rules.apart, [])
+
+
+def test_verify_names_each_broken_rule_and_its_size(tmp_path):
+    discs = [
+        {"radius": 1, "mass": 1, "x": 0.5, "y": 0, "fixed_x": 0, "fixed_y": 0},
+        {"radius": 1, "mass": 1, "x": 3.5, "y": 0, "min_offset": 4.25},
+    ]
+    layout = {"format": 1, "R0": 5, "max_imbalance": 3, "deck_radius": 4.375, "apart": [[0, 1, 3]], "discs": discs}
+    said = command("verify", "-", cwd=tmp_path, status=1, input=json.dumps(layout)).stdout
+    facts = (
+        "fixed: disc 1 (item 1) is 0.5 away",
+        "min_offset, by 0.75",
+        "are 2 short",
+        "J = 4 is 1 above",
+        "wall by 0.125",
+    )
+    assert all(fact in said for fact in facts), said
+
+
+def test_drawings_show_the_rules(solved):
+    folder, _ = solved
+    drawing = ezdxf.readfile(folder / "deck.dxf")
+    shapes = Counter((each.dxftype(), each.dxf.layer) for each in drawing.modelspace())
+    assert [shapes["CIRCLE", "PINNED"], shapes["HATCH", "KEEP_OUT"], shapes["LINE", "SEPARATIONS"]] == [1, 2, 5]
+    assert not drawing.audit().has_errors
+    picture = (folder / "deck.svg").read_text()
+    assert (picture.count("url(#hatch)"), picture.count("stroke-linecap")) == (2, 5)
+
+
+def test_without_a_legal_layout_no_file_is_written(tmp_path):
+    crowded = "r,qty,max_offset\n1,4,1.1"
+    done = command("solve", "-", "--seconds", 0.5, "--out", "a.json", "--json", cwd=tmp_path, status=1, input=crowded)
+    assert "No legal layout" in done.stderr
+    assert (done.stdout, list(tmp_path.iterdir())) == ("", [])
+
+
+def test_a_sweep_compares_inertia_and_skips_a_solver_that_cannot(tmp_path):
+    (tmp_path / "a.csv").write_text("r,qty\n1,7")
+    keys = "minimise=inertia", "radius=10", "max_imbalance=0.5", "evaluations=3000", "seed=0,1", "hydra/launcher=basic"
+    done = command("run", "-m", "instance=a.csv", "solver=fast,slsqp,qpas", *keys, cwd=tmp_path)
+    assert "cannot honour max_imbalance, minimise" in done.stdout + done.stderr
+    assert "Mean inertia at the end of the budget" in done.stdout
+    assert [run.metrics["inertia"] for run in stored(tmp_path)] == pytest.approx([27.5] * 4, rel=1e-4)
+    command("report", "--out", "r.html", cwd=tmp_path)
+    assert "median inertia" in (tmp_path / "r.html").read_text()
