@@ -213,6 +213,8 @@ def integrate(
         net_force = load_on_wall - conditions.pressure * state[RADIUS]
         state[SPEED] = PISTON_DAMPING * state[SPEED] + TIME_STEP * net_force / n
         state[RADIUS] += TIME_STEP * state[SPEED]
+        if rules is not None and 0 < rules.trial_radius < state[RADIUS]:
+            state[RADIUS], state[SPEED] = rules.trial_radius, 0
     sort_by_tile(tiling, soft_discs.discs, points, dynamics.velocities, state[RADIUS], int64(1))
     if rules is not None:
         _note_slots(rules, tiling)

@@ -22,7 +22,8 @@ class Parameters(NamedTuple):
     shrink: float  # the most by which a walk's container is too small, for a few discs
     swap_share: float  # of a walk's moves, where there are unlike discs to swap
     shake_share: float  # of its other moves
-    tournament_share: float  # of the discs: the walk moves the most pained one among so many
+    tournament_share: float  # of the discs: the walk moves the most pained one among so many,
+    least_opponents: int  # or else among so many more than one
     cluster_share: float  # of a walk's moves: a large disc for a cluster of small ones
     walk_temperature: float  # a step may raise Σ D² by a random amount, whose mean is this many times one disc's part
 
@@ -40,6 +41,7 @@ GLASS = Parameters(
     swap_share=0.75,
     shake_share=0.05,
     tournament_share=0,
+    least_opponents=0,
     cluster_share=0,
     walk_temperature=8,
 )
@@ -47,11 +49,13 @@ GLASS = Parameters(
 # enough for a lattice in the middle to survive.
 MIXTURE = GLASS._replace(
     schedule=Schedule((Stage(0, 0.017, 0.6, 0.2), Stage(0.83, 0.003, 0.32, 1), Stage(1, 3e-4, 0.006, 15))),
+    anneal_steps=6,
     anneal_share=0.06,
-    restart_share=0.15,
+    restart_share=0.12,
     walk_share=0.04,
-    swap_share=0.4,
+    swap_share=0.25,
     tournament_share=0.05,
+    least_opponents=12,
     cluster_share=0.3,
     walk_temperature=15,
 )
@@ -65,6 +69,7 @@ CRYSTAL = Parameters(
     swap_share=0.75,
     shake_share=0.3,
     tournament_share=0.5,
+    least_opponents=0,
     cluster_share=0,
     walk_temperature=20,
 )

@@ -11,6 +11,8 @@ from qpas.kernels.jit import inlined, kernel
 from qpas.problem.instance import Floats, Ints
 
 TINY = 1e-30
+# The share by which a packing's radius falls for each unit of pressure, and grows for each of reduced temperature.
+COMPRESSIBILITY, EXPANSION = 0.15, 0.85
 LEAST, MOST, PULL, PIN_X, PIN_Y = range(5)
 
 
@@ -26,7 +28,25 @@ class DeckRules(NamedTuple):
     target_y: float
     slack: float  # and how far from there it may lie
     deck_radius: float  # 0 where the radius is minimised
+    trial_radius: float  # where it is, this is not exceeded in an anneal and is kept in a descent, unless it is 0
     margin: float  # by which every rule is made stricter
+
+
+def compressed(rules: DeckRules, pressure: float, temperature: float = 0.0) -> DeckRules:
+    """The rules for soft discs: every length shrinks as the layout does.
+
+    Otherwise a layout would fit itself round the pinned discs at one scale, and no longer fit them once it is hard.
+    """
+    if rules.deck_radius:
+        return rules
+    factor = 1 - COMPRESSIBILITY * pressure + EXPANSION * temperature / pressure
+    return rules._replace(
+        traits=rules.traits * factor,
+        link_lengths=rules.link_lengths * factor,
+        target_x=rules.target_x * factor,
+        target_y=rules.target_y * factor,
+        slack=rules.slack * factor,
+    )
 
 
 @inlined

@@ -54,7 +54,7 @@ def make_walk_settings(radii: Floats, parameters: Parameters, swapping: bool, cl
         swappable=count_without_rattlers(radii),
         shake_share=parameters.shake_share,
         probes=min(3 + n // 40, 16),
-        opponents=int(parameters.tournament_share * n),
+        opponents=max(int(parameters.tournament_share * n), parameters.least_opponents),
         patience=min(PATIENCE * n, MOST_PATIENCE),
     )
 

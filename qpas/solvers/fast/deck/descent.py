@@ -1,6 +1,7 @@
 """Descent to the nearest minimum of the enthalpy, Σ D² + 2 · load · objective, in double precision.
 
 The objective is the container's radius, which is kept in the first ghost's x, or else a multiple of the inertia.
+At a trial radius there is none, and Σ D² alone is minimised.
 """
 
 import math
@@ -13,7 +14,7 @@ from qpas.kernels.jit import kernel
 from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats
 from qpas.solvers.fast.compression import WORK, Compression
-from qpas.solvers.fast.relax import CHECK_EVERY, EXTRAPOLATION
+from qpas.solvers.fast.relax import CHECK_EVERY, EXTRAPOLATION, NO_OVERLAP
 from qpas.solvers.fast.rule_forces import DeckRules, add_rule_forces, excess
 
 
@@ -29,7 +30,8 @@ def evaluate(deck: Deck, points: Floats, pressure: float) -> tuple[float, float]
     """Fill the forces, which are −½ the enthalpy's gradient. Returns Σ D² and the objective."""
     discs, forces, rules = deck.compression.discs, deck.compression.forces, deck.rules
     deck.compression.work_counter[DONE] += WORK
-    radius = rules.deck_radius - rules.margin if rules.deck_radius else points[0, discs.n]
+    given = rules.deck_radius or rules.trial_radius
+    radius = given - rules.margin if given else points[0, discs.n]
     squares, depths, _, _ = wall_forces(discs, points, 0.0, 0.0, radius, forces)
     squares += add_pair_forces(discs, deck.compression.neighbours, points, forces)
     broken, spread = add_rule_forces(rules, points, forces, pressure)
@@ -38,8 +40,8 @@ def evaluate(deck: Deck, points: Floats, pressure: float) -> tuple[float, float]
     share_wall_push(discs, deck.tether * off_x, deck.tether * off_y, forces)
     for disc in range(rules.free, discs.n):
         forces[0, disc] = forces[1, disc] = 0
-    forces[0, discs.n] = 0 if rules.deck_radius else depths - pressure * deck.scale
-    objective = spread / (2 * deck.scale) if rules.deck_radius else radius
+    forces[0, discs.n] = 0 if given else depths - pressure * deck.scale
+    objective = spread / (2 * deck.scale) if given else radius
     return squares + broken + deck.tether * (off_x * off_x + off_y * off_y), objective
 
 
@@ -53,9 +55,10 @@ def descend(
     earlier = enthalpy = squares + 2 * load * objective
     lbfgs.reset(memory)
     for step in range(1, steps + 1):
-        if math.sqrt(dot(forces, forces)) < tolerance * load or lbfgs.is_stuck(memory):
+        typical_force = math.sqrt(squares) if deck.rules.trial_radius else load
+        if math.sqrt(dot(forces, forces)) < tolerance * typical_force or lbfgs.is_stuck(memory):
             break
-        if out_of_budget(deck.compression.work_counter):
+        if out_of_budget(deck.compression.work_counter) or (deck.rules.trial_radius and squares < NO_OVERLAP):
             break
         if step % CHECK_EVERY == 0:
             if enthalpy - EXTRAPOLATION * (earlier - enthalpy) > ceiling:

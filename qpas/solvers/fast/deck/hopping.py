@@ -1,4 +1,4 @@
-"""Basin hopping under a constant pressure: a move, a descent, and a Metropolis test of the enthalpy."""
+"""Basin hopping: a move, a descent, and a Metropolis test of the enthalpy."""
 
 import math
 from typing import NamedTuple
@@ -10,12 +10,14 @@ from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast.deck.descent import Deck, descend
 from qpas.solvers.fast.disc_types import DiscTypes, similar_disc
+from qpas.solvers.fast.relax import NO_OVERLAP
 from qpas.solvers.fast.rule_forces import LEAST, MOST, rule_energy
 from qpas.solvers.fast.tabu_walk import ACCEPTED, PROGRESS, RELOCATION, SHAKE, SHAKE_RADIUS, SWAP, TRIED
 
-TOLERANCE, MOST_STEPS = 0.004, 400  # of each descent
+TOLERANCE, TRIAL_TOLERANCE, MOST_STEPS = 0.004, 0.03, 400  # of each descent; the second is at a trial radius
 SHAKE_SHARE, TURN_SHARE = 0.2, 0.4  # of the moves that are not swaps; and of the shakes
 FAR_SHARE = 0.15  # of the swaps, which take any two discs
+MOST_OPPONENTS = 100
 PROBES = 24  # random places that a relocation compares
 
 
@@ -46,7 +48,7 @@ def strain(deck: Deck, points: Floats, disc: int, x: float, y: float, pressure: 
 def _pained_disc(deck: Deck, rng_state: Ints, points: Floats) -> int:
     """Of a few random free discs, the most strained for its size."""
     chosen, most, free = 0, -1.0, deck.rules.free
-    for _ in range(1 + int(free / 2 * uniform(rng_state) ** 3)):
+    for _ in range(1 + int(min(free, MOST_OPPONENTS) * uniform(rng_state) ** 3)):
         disc = random_index(rng_state, free)
         pain = (
             strain(deck, points, disc, points[0, disc], points[1, disc], 0.0) / deck.compression.discs.radii[disc] ** 2
@@ -94,7 +96,7 @@ def _shake(deck: Deck, rng_state: Ints, points: Floats, middle: int) -> None:
 def _perturb(deck: Deck, state: Hopping, types: DiscTypes, rng_state: Ints, pressure: float) -> int:
     points, free = state.trial, deck.rules.free
     if uniform(rng_state) < state.swap_share:
-        a = random_index(rng_state, free)
+        a = _pained_disc(deck, rng_state, points)
         b = similar_disc(types, rng_state, a, free if uniform(rng_state) < FAR_SHARE else 3)
         for axis in range(2):
             points[axis, a], points[axis, b] = points[axis, b], points[axis, a]
@@ -131,16 +133,19 @@ def hop(
     A step may raise the enthalpy by a random amount, whose mean is `temperature` times one disc's part of Σ D².
     """
     work_counter, load, steps = deck.compression.work_counter, pressure * deck.scale, int64(MOST_STEPS)
-    squares, objective = descend(deck, points, pressure, TOLERANCE / 4, steps, math.inf)
+    tolerance = TRIAL_TOLERANCE if deck.rules.trial_radius else TOLERANCE
+    squares, objective = descend(deck, points, pressure, tolerance / 4, steps, math.inf)
     least = enthalpy = squares + 2 * load * objective
     copy(points, state.current)
     idle = 0
-    while idle < state.patience and not out_of_budget(work_counter) and work_counter[DONE] < until:
+    while (
+        idle < state.patience and least > NO_OVERLAP and not out_of_budget(work_counter) and work_counter[DONE] < until
+    ):
         idle += 1
         copy(state.current, state.trial)
         move = _perturb(deck, state, types, rng_state, pressure)
         ceiling = enthalpy - temperature * squares / deck.rules.free * math.log(1 - uniform(rng_state))
-        reached, objective = descend(deck, state.trial, pressure, TOLERANCE, steps, ceiling)
+        reached, objective = descend(deck, state.trial, pressure, tolerance, steps, ceiling)
         state.move_counts[move, TRIED] += 1
         if reached + 2 * load * objective < ceiling:
             state.move_counts[move, ACCEPTED] += 1

@@ -17,13 +17,15 @@ from qpas.solvers.fast.elite import EliteSet
 from qpas.solvers.fast.migration import Migration
 from qpas.solvers.fast.operators import START_RADIUS, Operators
 from qpas.solvers.fast.parameters import Parameters
-from qpas.solvers.fast.rule_forces import LEAST, MOST
+from qpas.solvers.fast.rule_forces import LEAST, MOST, PIN_X
 from qpas.solvers.fast.schedule import Tether
 from qpas.solvers.fast.settings import Settings
 from qpas.solvers.threads import ThreadBudget
 
 PRESSURES, TEMPERATURES = (0.01, 0.12), (0.5, 5.0)  # each walk draws one of each, log-uniformly
 START_PRESSURE, START_PROBES = 0.1, 4
+SHRINKS = 0.002, 0.02
+CAP = 1.0
 SWAP_SHARE = 0.6
 PATIENCE, MOST_PATIENCE = 6, 400  # steps for each free disc, and in all
 
@@ -47,6 +49,8 @@ class DeckOperators(Operators):
         self._annealing = SimulatedAnnealing(
             self._soft_discs, scaled.types, swapping, budget, self._rng_state, rng, own_rules
         )
+        reaches = np.maximum(np.hypot(*rules.traits[:, PIN_X:].T), rules.traits[:, LEAST]) + scaled.discs.radii
+        self._least_radius = float(reaches.max())
         self._tether, discs = self._annealing.tether, self._deck.compression.discs
         patience = min(PATIENCE * rules.free, MOST_PATIENCE)
         move_counts = self._walk_state.move_counts
@@ -62,16 +66,20 @@ class DeckOperators(Operators):
         self._annealing.tether = Tether(
             usual * (max(most, usual) / usual) ** (lopsided * self._rng.uniform(0.5, 1)), most
         )
+        self._annealing.rules = self._annealing.rules and self._annealing.rules._replace(
+            trial_radius=self._trial_radius() * CAP
+        )
         return super().anneal(heating, length, None if rules.deck_radius else migration)
 
     def walk(self) -> None:
         if not self._settings.walk or self._budget.exhausted:
             return
         self._counts["walks"] += 1
-        pressure, temperature = (a * (b / a) ** self._rng.random() for a, b in (PRESSURES, TEMPERATURES))
+        pressure, temperature = self._draw(PRESSURES), self._draw(TEMPERATURES)
         until = self._budget.done + self._budget.work_in(self.allocator.walk_share())
-        points = self._deck_polisher.points_for(self._points, self._start_radius)
-        hop(self._deck, self._hopping, self._scaled_deck.types, self._rng_state, points, pressure, temperature, until)
+        deck = self._deck._replace(rules=self._deck.rules._replace(trial_radius=self._trial_radius()))
+        points = self._deck_polisher.points_for(self._points, deck.rules.trial_radius)
+        hop(deck, self._hopping, self._scaled_deck.types, self._rng_state, points, pressure, temperature, until)
         self._points[:, : self._scaled.n] = points[:, : self._scaled.n]
         self._add_to_elite("walk", float(points[0, self._scaled.n]))
 
@@ -81,12 +89,22 @@ class DeckOperators(Operators):
         rules, n = self._deck.rules, self._scaled.n
         if best := self.elite.best:
             return rules.deck_radius or float(best.points[0, n])
-        reaches = np.maximum(np.hypot(*rules.traits[:, -2:].T), rules.traits[:, LEAST]) + self._scaled.radii
-        return rules.deck_radius or max(self._scaled_deck.heap_radius, float(reaches.max()))
+        return rules.deck_radius or max(self._scaled_deck.heap_radius, self._least_radius)
 
     @property
     def _start_radius(self) -> float:
         return self._deck.rules.deck_radius or START_RADIUS * self._best_radius
+
+    def _draw(self, span: tuple[float, float]) -> float:
+        return span[0] * (span[1] / span[0]) ** self._rng.random()
+
+    def _trial_radius(self) -> float:
+        """A little below the best. One short chain of discs between a pin and the wall can hold a container open, and
+        under a pressure it would hide among the other overlaps.
+        """
+        if self._deck.rules.deck_radius:
+            return 0.0
+        return max(self._best_radius * (1 - self._draw(SHRINKS)), self._least_radius)
 
     def _random_layout(self) -> Floats:
         """Each disc takes the best of a few places, so that few start in a pocket between pinned ones."""

@@ -28,7 +28,9 @@ from qpas.solvers.threads import ThreadBudget
 
 # A rule that cannot be met stays broken as the pressure falls, and its Σ D² over the load then swamps the estimate.
 ROUGH = (2e-2, 3e-3, 3e-4, 3e-5)
-MARGINS = (2, 10, 60, 400)  # in pressures: how much stricter the rules are made, until the layout is legal
+MARGINS = (4, 20, 200, 5000)  # in pressures: how much stricter the rules are made, until the layout is legal
+SAFE_STAGE = 2  # a layout is reported here too, since rounding can defeat the last stages
+DEMOTION = 1.002  # of a layout that could not be made legal, so that others get their turn
 
 
 class DeckPolisher:
@@ -71,13 +73,17 @@ class DeckPolisher:
                 break  # no time to settle at a lower pressure
             if (points[0, n] + ROOM * pressure * self.deck.scale) * self._scaled.unit < (budget.whole.radius or 0):
                 break  # it fits already
+            if stage == SAFE_STAGE and not budget.exhausted:
+                self._make_legal(points.copy(), pressure, most_steps)
         else:
             complete = True
         candidate.points, candidate.stage = points.copy(), stage
-        legal = any(self._attempt(points, pressure, margin * pressure, most_steps) for margin in MARGINS)
-        if not legal and estimate > candidate.radius:
-            candidate.radius = estimate
+        if not self._make_legal(points, pressure, most_steps):
+            candidate.radius = max(estimate, DEMOTION * candidate.radius)
         candidate.claimed = complete or share >= 1
+
+    def _make_legal(self, points: Floats, pressure: float, steps: int) -> bool:
+        return any(self._attempt(points, pressure, margin * pressure, steps) for margin in MARGINS)
 
     def _attempt(self, points: Floats, pressure: float, margin: float, steps: int) -> bool:
         scaled, rules, radii = self._scaled, self.deck.rules, self.deck.compression.discs.radii

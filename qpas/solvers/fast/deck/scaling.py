@@ -62,6 +62,7 @@ def scale_deck(instance: Instance) -> ScaledDeck:
         instance.centroid_slack / unit / (free_weight or 1),
         (rules.deck_radius or 0.0) / unit,
         0.0,
+        0.0,
     )
     discs = ScaledInstance(instance, order, unit, radii, weights, radii, weights)
     return ScaledDeck(discs, deck_rules, types, math.sqrt(radii @ radii / DENSITY) + 0.3)
