@@ -141,7 +141,7 @@ def _newest_versions(runs: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     runs = runs.assign(target=_rows(runs[["instance", "conditions"]]))
     rules = (
         ("solver", code.str.partition("+")[0], "an earlier version of the solver's code"),
-        ("settings", code, "an earlier version of the jump's code"),
+        ("settings", code, "an earlier version of the jump's code or the program"),
         ("instance", runs.instance_digest.fillna(""), "other discs under the same instance name"),
         ("target", runs.radius.fillna(0), "an earlier best known radius"),
     )
@@ -156,22 +156,37 @@ def _newest_versions(runs: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 def _section(runs: pd.DataFrame, texts: pd.DataFrame, keys: list[str]) -> Section:
     conditions = {key: value for key in CONDITIONS if (value := texts[key].iloc[0])}
-    values = {key: sorted(set(texts[key]) - {""}, key=_natural) for key in keys}
-    baseline = {
-        key: default if (default := defaults().get(key, "")) in seen else seen[0]
-        for key, seen in values.items()
-        if len(seen) > 1
+    rows = {row: dict(zip(keys, row, strict=True)) for row in runs.settings}
+    # Two solvers may have a key of one name. It has varied only if it has within one of them.
+    bases = {
+        solver: _baseline(solver, [row for row in rows.values() if row["solver"] == solver])
+        for solver in set(runs.solver)
     }
+    solvers = sorted(bases, key=lambda solver: (solver != defaults(solver)["solver"], _natural(solver)))
+    baseline = {"solver": solvers[0]} if len(solvers) > 1 else {}
+    baseline |= {key: base for key in keys for solver in reversed(solvers) if (base := bases[solver].get(key))}
     names, variants = {}, {}
-    for row in dict.fromkeys(runs.settings):
-        own = {key: value for key, value in zip(keys, row, strict=True) if value and key in baseline}
-        names[row] = name = _variant_name(own, baseline) or f"solver={row[keys.index('solver')]}"
+    for row, settings in rows.items():
+        base = bases[settings["solver"]]
+        own = {
+            key: value
+            for key, value in settings.items()
+            if value and (key in base or key in baseline.keys() & {"solver"})
+        }
+        names[row] = name = _variant_name(own, baseline | base) or f"solver={settings['solver']}"
         variants[name] = baseline | own
     ranked = sorted(variants, key=lambda name: (len(variants[name].items() - baseline.items()), _natural(name)))
     runs = runs.assign(variant=[names[row] for row in runs.settings]).drop_duplicates(
         ["variant", "instance", "seed"], keep="last"
     )
     return Section(conditions, runs, baseline, {name: variants[name] for name in ranked})
+
+
+def _baseline(solver: str, rows: list[dict[str, str]]) -> dict[str, str]:
+    """For each key that varied among one solver's runs: its default, or else its least value."""
+    values = {key: sorted({row[key] for row in rows} - {""}, key=_natural) for key in rows[0]}
+    usual = defaults(solver)
+    return {key: usual[key] if usual.get(key) in seen else seen[0] for key, seen in values.items() if len(seen) > 1}
 
 
 def _variant_name(own: dict[str, str], baseline: dict[str, str]) -> str:
@@ -190,12 +205,12 @@ def _natural(text: str) -> tuple[int, float, str]:
 
 
 @cache
-def defaults() -> dict[str, str]:
-    """The config's default for each setting."""
+def defaults(solver: str) -> dict[str, str]:
+    """The config's default for each setting, with those of this solver if it is one of ours."""
     folder = files("qpas.conf")
     config: Any = OmegaConf.to_container(OmegaConf.create((folder / "config.yaml").read_text(encoding="utf-8")))
     found = {key: value for choice in config["defaults"] if isinstance(choice, dict) for key, value in choice.items()}
-    for file in (folder / "solver").iterdir():
-        solver: Any = OmegaConf.to_container(OmegaConf.create(file.read_text(encoding="utf-8")))
-        found |= {f"solver.{key}": value for key, value in solver.items()}
+    for file in (file for file in (folder / "solver").iterdir() if file.name == f"{solver}.yaml"):
+        own: Any = OmegaConf.to_container(OmegaConf.create(file.read_text(encoding="utf-8")))
+        found |= {f"solver.{key}": value for key, value in own.items()}
     return {key: spelled(value) for key, value in (found | config).items()}

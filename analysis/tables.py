@@ -14,6 +14,7 @@ from qpas.errors import NoRuns
 from qpas.formats.writing.layout_csv import layout_rows, to_csv
 from qpas.problem.catalogue import RECORD_CAVEAT, built_in, provenances, records
 from qpas.problem.layout import Layout
+from qpas.solvers.runner import RIVALS
 from qpas.tracking.store import Store
 
 RUNS = 5
@@ -55,7 +56,7 @@ def results_of(study: Study, store: Store) -> Results:
     budget = max(pooled, key=lambda each: (pooled[each].instance.nunique(), pooled[each].started.max()))
     notes = [f"Runs with another budget ({other}) are left out." for other in pooled if other != budget]
     chosen = []
-    for solver, runs in sorted(pooled[budget].groupby("solver"), key=lambda group: (group[0] != "qpas", group[0])):
+    for solver, runs in sorted(pooled[budget].groupby("solver"), key=lambda group: _column_order(group[0])):
         variants = {settings: _changes(part.iloc[0]) for settings, part in runs.groupby("settings", sort=False)}
         nearest = min(variants, key=lambda settings: len(variants[settings]))
         if len(variants) > 1:
@@ -63,7 +64,14 @@ def results_of(study: Study, store: Store) -> Results:
         runs = runs[[settings == nearest for settings in runs.settings]].sort_values("seed")
         heading = " ".join(["QPAS" if solver == "qpas" else solver, *variants[nearest]])
         chosen.append(runs.groupby(["instance", "balance"]).head(RUNS).assign(column=heading))
+    if rivals := [runs.solver.iloc[0] for runs in chosen if _is_our_rival(runs.iloc[0])]:
+        notes.insert(0, f"{', '.join(rivals)}: our own textbook forms of these families, not the authors' code.")
     return Results(pd.concat(chosen), budget, notes, store)
+
+
+def _column_order(solver: str) -> tuple[int, str]:
+    order = "qpas", *RIVALS
+    return order.index(solver) if solver in order else len(order), solver
 
 
 def _plain_budget(section: Section) -> str | None:
@@ -79,8 +87,15 @@ def _changes(run: pd.Series) -> list[str]:
     keys = (
         key for key in run.index if key in ("jump", "step", "early_termination", "coarse_to_fine", "tabu") or "." in key
     )
-    values = {key: spelled(run[key]) for key in keys if key in defaults() and not pd.isna(run[key])}
-    return [f"{key}={value}" for key, value in values.items() if value != defaults()[key]]
+    usual = defaults(run.solver)
+    values = {key: spelled(run[key]) for key in keys if key in usual and not pd.isna(run[key])}
+    return [f"{key}={value}" for key, value in values.items() if value != usual[key]]
+
+
+def _is_our_rival(run: pd.Series) -> bool:
+    """A user's solver may have a rival's name, but hardly its keys too."""
+    keys = (key for key in defaults(run.solver) if key.startswith("solver.") and key != "solver._target_")
+    return run.solver in RIVALS and all(key in run.index and not pd.isna(run[key]) for key in keys)
 
 
 def all_tables(results: Results, published: list[Published]) -> list[Table]:

@@ -9,6 +9,7 @@ from qpas.errors import printable
 from qpas.formats.writing.layout_csv import NUMBER, csv_text
 
 NOTHING = "–"
+GROUPS_PER_BAND = 3
 LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     **{sign: f"{{{sign}}}" for sign in "[]*"},  # after a row's \\ these would start an argument
@@ -42,6 +43,13 @@ class Table:
     def headings(self) -> list[str]:
         return [f"{group} {heading}".strip() for group, heading in self.columns]
 
+    @property
+    def bands(self) -> list[list[int]]:
+        """A wide table is stacked in bands, each with the columns of a few groups and those that have none."""
+        groups = list(dict.fromkeys(group for group, _ in self.columns if group))
+        parts = [groups[start : start + GROUPS_PER_BAND] for start in range(0, len(groups), GROUPS_PER_BAND)] or [[]]
+        return [[c for c, (group, _) in enumerate(self.columns) if group in ("", *part)] for part in parts]
+
 
 def to_csv(table: Table) -> str:
     rows = (["" if cell == NOTHING else cell for cell in row] for row in table.rows)
@@ -49,36 +57,46 @@ def to_csv(table: Table) -> str:
 
 
 def to_markdown(table: Table) -> str:
+    title = f"**Table {table.name.removeprefix('table')}.** {_markdown(table.caption)}"
+    grids = (_markdown_band(table, band) for band in table.bands)
+    return "\n\n".join([title, *grids, *map(_markdown, table.notes)]) + "\n"
+
+
+def _markdown_band(table: Table, band: list[int]) -> str:
     body = [
-        [f"**{_markdown(cell)}**" if (r, c) in table.bold else _markdown(cell) for c, cell in enumerate(row)]
+        [f"**{_markdown(row[c])}**" if (r, c) in table.bold else _markdown(row[c]) for c in band]
         for r, row in enumerate(table.rows)
     ]
-    rule = ["---"] + ["---:"] * (len(table.columns) - 1)
-    grid = "\n".join(f"| {' | '.join(row)} |" for row in [list(map(_markdown, table.headings)), rule, *body])
-    title = f"**Table {table.name.removeprefix('table')}.** {_markdown(table.caption)}"
-    return "\n\n".join([title, grid, *map(_markdown, table.notes)]) + "\n"
+    rule = ["---"] + ["---:"] * (len(band) - 1)
+    return "\n".join(f"| {' | '.join(row)} |" for row in [[_markdown(table.headings[c]) for c in band], rule, *body])
+
+
+def _latex_band(table: Table, band: list[int], width: int) -> list[str]:
+    lines, rules, start, blanks = [], "", 1, [""] * (width - len(band))
+    if any(group for group, _ in table.columns):
+        spans = [(group, len(list(run))) for group, run in groupby(table.columns[c][0] for c in band)]
+        for group, span in spans:
+            rules += rf"\cmidrule(lr){{{start}-{start + span - 1}}}" if group else ""
+            start += span
+        lines = [_row([rf"\multicolumn{{{span}}}{{c}}{{{latex(group)}}}" for group, span in spans] + blanks), rules]
+    lines += [_row([latex(table.columns[c][1]) for c in band] + blanks), r"\midrule"]
+    for r, row in enumerate(table.rows):
+        lines.append(
+            _row([rf"\textbf{{{latex(row[c])}}}" if (r, c) in table.bold else latex(row[c]) for c in band] + blanks)
+        )
+    return lines
 
 
 def to_latex(table: Table) -> str:
     """A float that needs the booktabs and graphicx packages. It shrinks if it is wider than the line."""
-    lines, rules, start = [], "", 1
-    if any(group for group, _ in table.columns):
-        spans = [(group, len(list(run))) for group, run in groupby(group for group, _ in table.columns)]
-        for group, width in spans:
-            rules += rf"\cmidrule(lr){{{start}-{start + width - 1}}}" if group else ""
-            start += width
-        lines = [_row([rf"\multicolumn{{{width}}}{{c}}{{{latex(group)}}}" for group, width in spans]), rules]
-    lines += [_row([latex(heading) for _, heading in table.columns]), r"\midrule"]
-    for r, row in enumerate(table.rows):
-        lines.append(
-            _row([rf"\textbf{{{latex(cell)}}}" if (r, c) in table.bold else latex(cell) for c, cell in enumerate(row)])
-        )
+    width = len(table.bands[0])
+    lines = [line for band in table.bands for line in (r"\midrule", *_latex_band(table, band, width))][1:]
     return "\n".join(
         [
             r"\begin{table}[htbp]\centering\small",
             rf"\caption{{{latex(table.caption)}}}\label{{tab:qpas-{table.name}}}\smallskip",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-            rf"\begin{{tabular}}{{l{'r' * (len(table.columns) - 1)}}}\toprule",
+            rf"\begin{{tabular}}{{l{'r' * (width - 1)}}}\toprule",
             *lines,
             r"\bottomrule\end{tabular}}",
             r"\par\smallskip\begin{minipage}{\linewidth}\footnotesize\raggedright",

@@ -94,17 +94,22 @@ def seed_advice(study: Study, section: Section, comparisons: list[Comparison]) -
         fact = f"{runs} {known}, but cannot tell whether {first.challenger} or {first.baseline} is ahead."
     else:
         fact = f"{runs} cannot tell whether {first.challenger} or {first.baseline} is ahead."
-    return f"{fact} To add seeds:", shlex.join([*_command(study, section), f"seed=range({seeds})"])
+    return f"{fact} To add seeds:", " && ".join(
+        shlex.join([*words, f"seed=range({seeds})"]) for words in _commands(study, section)
+    )
 
 
-def _command(study: Study, section: Section) -> list[str]:
+def _commands(study: Study, section: Section) -> list[list[str]]:
     """The words that ask for the section's runs, less their seeds: a sweep's own, if one asked for them all."""
     asked = section.runs.sweeps.explode().value_counts()
     if whole := [each for each in asked.index if each in study.commands and asked[each] == len(section.runs)]:
-        return [word for word in shlex.split(study.commands[max(whole)]) if not word.startswith(("seed=", "rerun="))]
+        return [[word for word in shlex.split(study.commands[max(whole)]) if not word.startswith(("seed=", "rerun="))]]
     values = {"solver": section.runs.solver.unique(), "instance": section.runs.instance.unique()}
-    values |= {key: dict.fromkeys(each[key] for each in section.variants.values()) for key in section.baseline}
-    return ["qpas", "run", "-m", *(f"{key}={','.join(each)}" for key, each in values.items()), *section.title.split()]
+    grids = [{key: dict.fromkeys(each[key] for each in section.variants.values()) for key in section.baseline}]
+    if math.prod(map(len, grids[0].values())) > len(section.variants):  # crossing the keys would add variants
+        grids = [{key: {value: None} for key, value in each.items()} for each in section.variants.values()]
+    keys = ((f"{key}={','.join(each)}" for key, each in (values | grid).items()) for grid in grids)
+    return [["qpas", "run", "-m", *words, *section.title.split()] for words in keys]
 
 
 def _margin(effect: Effect) -> float:

@@ -2,13 +2,15 @@
 
 import os
 import re
+import shutil
 import sys
 from contextlib import suppress
 from importlib.resources import files
+from pathlib import Path
 
 import hydra
 import yaml
-from hydra.core.config_search_path import ConfigSearchPath
+from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
 from hydra.core.plugins import Plugins
 from hydra.errors import HydraException, MissingConfigException
 from hydra.plugins.search_path_plugin import SearchPathPlugin
@@ -16,10 +18,11 @@ from omegaconf.errors import OmegaConfBaseException
 
 from hydra_plugins.qpas_sweeper import QpasSweeper
 from qpas.errors import InputError, first_line, quote
-from qpas.experiments.planning.request import read_command_line
+from qpas.experiments.planning.request import Tuning, read_command_line
 from qpas.experiments.running.conclusion import Conclusion, conclude
 from qpas.experiments.running.processes import kill_workers
 from qpas.experiments.running.task import Refusal, RunFailed, Task
+from qpas.solvers.runner import RIVALS
 
 CONFIGS = "pkg://qpas.conf"
 ONE_CORE = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -28,21 +31,26 @@ ONE_CORE = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLI
 class OurConfigs(SearchPathPlugin):
     """Keeps our groups within reach of a config that `--config-path` names."""
 
+    first: Path | None = None  # a folder that comes before ours
+
     def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
+        if self.first:
+            search_path.prepend("command-line", f"file://{self.first}", SearchPathQuery(path=CONFIGS))
         if all(element.path != CONFIGS for element in search_path.get_path()):
             search_path.append("qpas", CONFIGS)
 
 
-def run_app(words: list[str]) -> Conclusion:
+def run_app(words: list[str], tuning: Tuning | None = None) -> Conclusion:
     """Run what the command line asks for. Hydra calls the task itself, or hands it to a sweeper."""
     os.environ.update(dict.fromkeys(ONE_CORE, "1"), HYDRA_FULL_ERROR="1")  # errors get our wording and status
-    request = read_command_line(words)
+    request = read_command_line(words, tuning)
     task, interrupted = Task.for_request(request), False
     task.enter()
     for plugin in QpasSweeper, OurConfigs:  # Hydra's own scan does not see into an editable install
         Plugins.instance().register(plugin)
     sys.argv = ["qpas run", *request.arguments]
     try:
+        OurConfigs.first = _own_rivals(task)
         hydra.main(config_path=CONFIGS, config_name="config", version_base="1.3")(task)()
     except RunFailed:
         pass  # the conclusion lists it
@@ -57,10 +65,24 @@ def run_app(words: list[str]) -> Conclusion:
     finally:
         kill_workers()
         notes = task.notes.take()
+        shutil.rmtree(task.notes.folder / "conf", ignore_errors=True)
         for folder in task.notes.folder, *task.output_folders, task.notes.folder.parent:
             with suppress(OSError):
                 folder.rmdir()
     return conclude(task, notes, interrupted)
+
+
+def _own_rivals(task: Task) -> Path | None:
+    """Hydra puts `--config-dir` after our configs, but a user's solver may have had a rival's name before we did.
+
+    Putting the whole folder first would let its `config.yaml` hide ours, so only those files are copied.
+    """
+    folder, copies = task.request.config_dir, task.notes.folder / "conf/solver"
+    own = [file for name in RIVALS if folder and (file := folder / f"solver/{name}.yaml").is_file()]
+    for file in own:
+        copies.mkdir(parents=True, exist_ok=True)
+        shutil.copy(file, copies)
+    return copies.parent if own else None
 
 
 def explained(error: Exception) -> str:

@@ -40,7 +40,7 @@ def solve(
         seconds: the budget in wall time, without compiling.
         seed: of the search's random numbers.
         balance: keep the centre of mass on the container's centre.
-        solver: "fast", "qpas" (the paper's method) or "slsqp".
+        solver: "fast", "qpas" (the paper's method), "slsqp", or one of the rivals in docs/rivals.md.
         jobs: cores to search on; only "fast" can use more than one.
         evaluations: a budget in work instead of time. With one job, a seed then repeats bit for bit.
         radius: stop once the discs fit this radius; `Layout.fit` gives the answer.

@@ -50,6 +50,16 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         draft.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
+def check_writable(path: Path) -> None:
+    """Refuse a file that could not be written, even after making its folders."""
+    try:
+        if path.exists() and (not path.is_file() or not os.access(path, os.W_OK)):
+            raise InputError(f"cannot write {quote(path)}: it is read-only or not a file")
+        tempfile.TemporaryFile(dir=next(folder for folder in path.resolve().parents if folder.exists())).close()
+    except OSError as error:
+        raise InputError(f"cannot write {quote(path)}: {error.strerror}") from None
+
+
 def write_output(path: Path, content: str | bytes, make_folder: bool = False) -> None:
     """Write a file that the user asked for, or say why not."""
     try:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache, partial
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
@@ -19,6 +20,7 @@ from qpas.formats.reading.source import STANDARD_INPUT
 from qpas.problem.catalogue import is_built_in, target_radius
 from qpas.problem.contradictions import check_rules
 from qpas.problem.instance import Instance
+from qpas.solvers import program
 from qpas.solvers.contract import Budget
 from qpas.solvers.runner import BUILT_IN, Solver, check_signature
 
@@ -33,7 +35,7 @@ class Job:
     budget: Budget
     seed: int
     params: dict[str, str]  # the settings that apply, and no others
-    source: str  # a digest of the solver's code, then after a + that of a user's jump
+    source: str  # a digest of the solver's code, then after a + that of a user's jump or program
     tracking: tuple[str | None, str]  # URI and experiment
     rerun: bool
     how_read: tuple[str, ...]  # and any warnings; empty for a built-in instance
@@ -124,7 +126,7 @@ def _solver(values: dict[str, Any], group: DictConfig | None) -> tuple[Solver, d
     written: Any = {} if group is None else OmegaConf.to_container(group)
     for key, value in options.items():
         copied = group is None and key in PASSED_ON and value == values.get(key)
-        if group is None and key in PASSED_ON and name == "qpas" and not copied:
+        if group is None and key in PASSED_ON and home == BUILT_IN["qpas"] and not copied:
             raise InputError(f"{key} and solver.{key} disagree; a run's config.yaml needs both changed")
         if written.get(key) != f"${{{key}}}" and not copied:
             params |= _flat(f"solver.{key}", value)
@@ -140,6 +142,8 @@ def _solver(values: dict[str, Any], group: DictConfig | None) -> tuple[Solver, d
         else:
             params[key] = options[key] = value.get("name")
     source = "+".join(source_digest(function.__module__) for function in functions)
+    if functions[0] is program.solve:
+        source, options["folder"] = f"{source}+{program.digest_of(options.get('command'))}", str(Path.cwd())
     return Solver(name, functions[0], options), params, source
 
 

@@ -5,6 +5,7 @@ import os
 import shlex
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
@@ -14,21 +15,42 @@ from qpas.tracking.store import URI_VARIABLE
 GROUP_KEYS = ("solver.", "jump.")  # each option of these groups has keys of its own
 
 
+class Outcome(NamedTuple):
+    solver: str
+    overrides: list[str]  # all that apply to the winner
+    winner: str  # its tuned keys, as text
+    tuned: set[str]  # the keys of its runs on the new seeds
+    default: set[str]  # and of those with the defaults
+
+
+@dataclass
+class Tuning:
+    """What `qpas tune` asks for beside its overrides, and what comes of it."""
+
+    trials: int
+    out: Path
+    config_dir: Path | None = None
+    outcome: Outcome | None = None
+
+
 @dataclass(frozen=True)
 class Request:
     arguments: list[str]  # for Hydra
     command: str  # to type it again; holds no password
     folders: list[Path]  # where a user's solver may be
     forced: frozenset[str] = frozenset()  # keys that `arguments` adds with ++, though the user did not
+    config_dir: Path | None = None
+    tuning: Tuning | None = None
 
 
-def read_command_line(words: list[str]) -> Request:
+def read_command_line(words: list[str], tuning: Tuning | None = None) -> Request:
     """A tracking URI moves to the environment, since launchers write overrides to disk and it may hold a password."""
     parser = argparse.ArgumentParser(prog="qpas run", add_help=False, allow_abbrev=False)
     for names in ("-cd", "--config-dir"), ("-cp", "--config-path"), ("-cn", "--config-name"):
         parser.add_argument(*names)
     parser.add_argument("-m", "--multirun", action="store_true")
     known, rest = parser.parse_known_args(words)
+    known.multirun |= tuning is not None
     folders = {
         flag: Path(path).resolve() for flag, path in (("-cd", known.config_dir), ("-cp", known.config_path)) if path
     }
@@ -37,6 +59,11 @@ def read_command_line(words: list[str]) -> Request:
     flags += [f"-cn={known.config_name}"] * bool(known.config_name) + ["-m"] * (known.multirun and not asks_hydra)
     ours = not any(word.startswith("hydra/sweeper=") and word != "hydra/sweeper=qpas" for word in rest)
     planned = ours and (known.multirun or "hydra.mode=MULTIRUN" in rest)
+    if tuning and (asks_hydra or not ours or "rerun=true" in rest):
+        odd = next((word for word in rest if word.startswith(("-", "hydra/sweeper=", "rerun="))), "")
+        raise InputError(f"qpas tune does not take {quote(odd)}")
+    if tuning:
+        tuning.config_dir = folders.get("-cd")
     arguments, forced = [], set()
     for word in rest:
         key, equals, value = word.partition("=")
@@ -55,5 +82,7 @@ def read_command_line(words: list[str]) -> Request:
             word = f"++{word}"
             forced.add(key)
         arguments.append(word)
-    command = shlex.join(["qpas", "run", *map(without_password, words)])
-    return Request([*arguments, *flags], command, [Path.cwd(), *folders.values()], frozenset(forced))
+    command = shlex.join(["qpas", "tune" if tuning else "run", *map(without_password, words)])
+    return Request(
+        [*arguments, *flags], command, [Path.cwd(), *folders.values()], frozenset(forced), folders.get("-cd"), tuning
+    )

@@ -20,9 +20,9 @@ GRACE = 0.7  # seconds for the launcher to notice that its workers are gone
 
 
 class Launch:
-    def __init__(self, launcher: Any, config: Any, task: Task, jobs: list[PlannedJob]) -> None:
+    def __init__(self, launcher: Any, config: Any, task: Task, jobs: list[PlannedJob], quiet: bool = False) -> None:
         self._launcher, self._config, self._task, self._jobs = launcher, config, task, jobs
-        self._progress = Progress(len(jobs))
+        self._progress = Progress(len(jobs), quiet)
         self._started: set[int] = set()
         self._ended: set[int] = set()
         self._numbers: list[int] = []  # the job behind each number that the launcher has handed out

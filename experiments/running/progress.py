@@ -14,7 +14,9 @@ MOST_LINES = 50  # plus one a minute, however long the sweep
 class Progress:
     """The clock starts with the first job, so compiling and the workers' start-up are no part of the estimate."""
 
-    def __init__(self, total: int) -> None:
+    def __init__(self, total: int, quiet: bool = False) -> None:
+        """`quiet` leaves out the plain lines."""
+        self._quiet = quiet
         self._total, self._done, self._running, self._most_running = total, 0, 0, 0
         self._began = self._said = 0.0
         terminal = console(stderr=True)
@@ -43,6 +45,6 @@ class Progress:
         text = f"{self._done}/{self._total} done, {timedelta(seconds=round(left))} left"
         self._bar.update(self._task, completed=self._done, description=text)
         due = self._done % -(-self._total // MOST_LINES) == 0 or self._done == self._total or now - self._said > 60
-        if self._bar.disable and due:
+        if self._bar.disable and due and not self._quiet:
             self._said = now
             tell(text)

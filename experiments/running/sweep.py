@@ -9,13 +9,13 @@ from hydra.core.plugins import Plugins
 from omegaconf import DictConfig
 
 from qpas.console import counted, tell
-from qpas.experiments.planning.job import UNNAMED
-from qpas.experiments.planning.plan import Planner
+from qpas.experiments.planning.job import UNNAMED, Job
+from qpas.experiments.planning.plan import PlannedJob, Planner
 from qpas.experiments.running.cluster import prepare_cluster
 from qpas.experiments.running.fork_server import start_fork_server
 from qpas.experiments.running.launch import Launch
 from qpas.experiments.running.task import Task
-from qpas.tracking.runs import finished_runs, tag_runs
+from qpas.tracking.runs import StoredRun, finished_runs, tag_runs
 from qpas.tracking.store import URI_VARIABLE, Store
 
 MOST_READINGS = 10
@@ -23,24 +23,42 @@ MOST_READINGS = 10
 
 def sweep(context: Any, config: DictConfig, task: Task, overrides: list[str]) -> None:
     planned = Planner(context.config_loader, config, task.request.forced).plan(overrides)
-    jobs = [each.job for each in planned]
-    for number, reading in enumerate(dict.fromkeys(job.how_read for job in jobs if job.how_read)):
-        if number < MOST_READINGS or len(reading) > 1:  # no warning is held back
-            tell(*reading)
-    uri, experiment = jobs[0].tracking
-    prepare_cluster(config, task.sweep, Store.at(uri), max(job.budget.seconds or 0 for job in jobs))
-    varied = {key for key in UNNAMED if len({job.params.get(key) for job in jobs}) > 1} - {"instance", "seed"}
-    task = replace(task, jobs=len(jobs), unnamed=UNNAMED - varied, uri=str(Store.at(uri)))
-    os.environ[URI_VARIABLE] = Store.at(uri).uri  # for the workers, with its password
-    start_fork_server(config)
-    store = task.open_store(jobs[0])
+    opened = Sweep(context, config, task, [each.job for each in planned])
+    todo = opened.adopt(planned)
+    tell(
+        f"Sweep {task.sweep}: {counted(len(planned), 'run')}, {len(planned) - len(todo):,} reused, {len(todo):,} to do."
+    )
+    opened.launch(todo)
 
-    finished = finished_runs(store, experiment, {job.key for job in jobs if not job.rerun})
-    tag_runs(store, finished.values(), *task.membership)
-    todo = [each for each in planned if each.job.key not in finished]
-    tell(f"Sweep {task.sweep}: {counted(len(jobs), 'run')}, {len(finished):,} reused, {len(todo):,} to do.")
-    for job in {(each.job.solver.name, bool(each.job.instance.rules)): each.job for each in todo}.values():
-        job.solver.warm_up(job.instance)  # compiled once, before any job's clock starts
-    if todo:
-        task.output_folders.append(Path(config.hydra.sweep.dir).absolute())
-        Launch(Plugins.instance().instantiate_launcher(context, task, config), config, task, todo).run()
+
+class Sweep:
+    """An open store, and a launcher for jobs like these."""
+
+    def __init__(self, context: Any, config: DictConfig, task: Task, jobs: list[Job]) -> None:
+        for number, reading in enumerate(dict.fromkeys(job.how_read for job in jobs if job.how_read)):
+            if number < MOST_READINGS or len(reading) > 1:  # no warning is held back
+                tell(*reading)
+        place, self.experiment = Store.at(jobs[0].tracking[0]), jobs[0].tracking[1]
+        prepare_cluster(config, task.sweep, place, max(job.budget.seconds or 0 for job in jobs))
+        varied = {key for key in UNNAMED if len({job.params.get(key) for job in jobs}) > 1} - {"instance", "seed"}
+        self._task = replace(task, jobs=len(jobs), unnamed=UNNAMED - varied, uri=str(place))
+        os.environ[URI_VARIABLE] = place.uri  # for the workers, with its password
+        start_fork_server(config)
+        self._context, self._config, self._store = context, config, self._task.open_store(jobs[0])
+
+    def finished(self, planned: list[PlannedJob]) -> dict[str, StoredRun]:
+        return finished_runs(self._store, self.experiment, {each.job.key for each in planned if not each.job.rerun})
+
+    def adopt(self, planned: list[PlannedJob]) -> list[PlannedJob]:
+        """Count the finished runs as this sweep's. Returns the other jobs."""
+        finished = self.finished(planned)
+        tag_runs(self._store, finished.values(), *self._task.membership)
+        return [each for each in planned if each.job.key not in finished]
+
+    def launch(self, todo: list[PlannedJob], quiet: bool = False) -> None:
+        for job in {(each.job.solver.name, bool(each.job.instance.rules)): each.job for each in todo}.values():
+            job.solver.warm_up(job.instance)  # compiled once, before any job's clock starts
+        if todo:
+            self._task.output_folders.append(Path(self._config.hydra.sweep.dir).absolute())
+            launcher = Plugins.instance().instantiate_launcher(self._context, self._task, self._config)
+            Launch(launcher, self._config, self._task, todo, quiet).run()

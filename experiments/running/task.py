@@ -151,7 +151,7 @@ class Task:
             begun = True
         try:
             with heartbeat(store, record.run_id, self.parent):
-                _fill(record, job, run(job.solver, job.instance, job.budget, job.seed))
+                _fill(record, job, run(job.solver, job.instance, job.budget, job.seed, artifacts=record.artifacts))
         except Declined as reason:
             with suppress(Exception):
                 record.withdraw(store)

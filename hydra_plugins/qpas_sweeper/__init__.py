@@ -16,6 +16,9 @@ class QpasSweeper(Sweeper):
         self.hydra_context, self.config, self.task = hydra_context, config, task_function
 
     def sweep(self, arguments: list[str]) -> None:
-        from qpas.experiments.running.sweep import sweep
+        if self.task.request.tuning:
+            from qpas.experiments.tuning.tuner import tune as sweep
+        else:
+            from qpas.experiments.running.sweep import sweep
 
         sweep(self.hydra_context, self.config, self.task, arguments)  # type: ignore[arg-type]

@@ -7,14 +7,16 @@ import sys
 import typer
 
 from qpas import __version__
-from qpas.cli import instances, report, run, solve, tables, ui, verify
+from qpas.cli import instances, report, run, solve, tables, tune, ui, verify
 from qpas.errors import Declined, InputError, NoLayout, printable
 from qpas.startup import fewer_collections
 
 BAD_INPUT = 2
+HYDRA_ARGUMENTS = {"allow_extra_args": True, "ignore_unknown_options": True}
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True}, add_help_option=False)(run.run)
+app.command(context_settings=HYDRA_ARGUMENTS, add_help_option=False)(run.run)
+app.command(context_settings=HYDRA_ARGUMENTS)(tune.tune)
 for command in ui.ui, tables.tables, report.report, solve.solve, verify.verify, instances.instances:
     app.command()(command)
 

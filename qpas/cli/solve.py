@@ -33,7 +33,7 @@ def solve(
     ] = None,
     seconds: Annotated[float, Option(metavar="S", help="How long to search.")] = 10,
     seed: Annotated[int, Option(metavar="N")] = 0,
-    solver: Annotated[str, Option(metavar="NAME", help="fast, qpas or slsqp.")] = "fast",
+    solver: Annotated[str, Option(metavar="NAME", help="fast, qpas, slsqp, or a rival such as annealing.")] = "fast",
     jobs: Annotated[int | None, Option(metavar="N", help="Cores to search on. [default: all]")] = None,
     balance: Annotated[bool, Option(help="Keep the centre of mass on the centre.")] = True,
     clearance: Annotated[float, Option(metavar="GAP", help="The gap between discs.")] = 0,

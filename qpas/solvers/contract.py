@@ -33,7 +33,7 @@ class Budget:
         self.seconds = seconds if evaluations is None else None
         self.radius = None if radius is None else check_number("radius", radius)
         self.spent = 0
-        self._stopped = False
+        self.stopped = False
         self._started = time.perf_counter()
 
     def spend(self, evaluations: int = 1) -> None:
@@ -41,7 +41,7 @@ class Budget:
         self.spent += evaluations
 
     def stop(self) -> None:
-        self._stopped = True
+        self.stopped = True
 
     @property
     def elapsed(self) -> float:
@@ -50,7 +50,7 @@ class Budget:
     @property
     def used(self) -> float:
         """The share of the budget that is gone, from 0 to 1."""
-        if self._stopped:
+        if self.stopped:
             return 1.0
         return min(1.0, self.elapsed / self.seconds if self.seconds else self.spent / (self.evaluations or 1))
 
@@ -86,6 +86,7 @@ class Report:
         self, instance: Instance, budget: Budget, enough: float, watch: Callable[[float], None] | None = None
     ) -> None:
         self.counters: dict[str, float] = {}
+        self.artifacts: dict[str, str] = {}  # the text of each file
         self.history: list[tuple[float, float]] = []  # (seconds, radius) of each noticeable gain
         self.centers: Floats | None = None
         self.score = math.inf  # its radius, or its inertia where that is minimised

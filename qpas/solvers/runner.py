@@ -18,8 +18,10 @@ from qpas.problem.verify import faults, needed_radius
 from qpas.solvers.contract import Budget, Report
 from qpas.startup import fewer_collections
 
+RIVALS = "pso", "scatter_search", "annealing", "tabu_search", "basin_filling"
 # Each of these modules has `solve`, a self-checking dataclass `Settings` of its options, and `warm_up`.
 BUILT_IN = {"qpas": "qpas.solvers.paper", "fast": "qpas.solvers.fast", "slsqp": "qpas.solvers.slsqp"}
+BUILT_IN |= {name: f"qpas.solvers.rivals.{name}" for name in RIVALS}
 OPTIMAL = 2e-10  # this close to the lower bound, nothing is left to find
 
 
@@ -103,9 +105,17 @@ class Interrupted(KeyboardInterrupt):
 
 
 def run(
-    solver: Solver, instance: Instance, limits: Budget, seed: int, watch: Callable[[float], None] | None = None
+    solver: Solver,
+    instance: Instance,
+    limits: Budget,
+    seed: int,
+    watch: Callable[[float], None] | None = None,
+    artifacts: dict[str, str] | None = None,
 ) -> Result:
-    """Solve under a fresh budget like `limits`. `watch` hears of each better radius, or inertia."""
+    """Solve under a fresh budget like `limits`. `watch` hears of each better radius, or inertia.
+
+    `artifacts` gets the files that the solver leaves, even if it fails.
+    """
     rng = np.random.default_rng(check_whole("seed", seed, least=0))
     check_rules(instance)
     solver.check_honours(instance)
@@ -120,6 +130,7 @@ def run(
     if instance.rules.minimise == "inertia":
         budget.radius, enough = None, -math.inf
     report = Report(instance, budget, enough, watch)
+    report.artifacts = report.artifacts if artifacts is None else artifacts
 
     def scored() -> Result:
         runtime = budget.elapsed

@@ -6,32 +6,48 @@ python tests/benchmarks/deck_rules.py planted
 import argparse
 import sys
 import time
+from contextlib import suppress
 from multiprocessing import Pool
 from pathlib import Path
 
 import numpy as np
 
 import qpas
+from qpas.problem.instance import Instance
+from qpas.solvers.contract import Budget
+from qpas.solvers.runner import Solver, run
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from decks import planted, random_deck, roomy_radius
 
 CORES, DECKS = 2, 20
+KINDS = "pins", "separations and offsets"
 SAME = 1e-6
 
 
+class CloseEnough(Exception):
+    pass
+
+
 def plant(seed):
-    """The seconds that it takes to come within 1% of a planted layout, which is where the search is stopped."""
+    """The seconds that a search of 10 s takes to come within 1% of a planted layout, and the gap in percent."""
     rng = np.random.default_rng(seed)
     n = int(rng.integers(15, 61))
     radii = rng.uniform(1, 3, n)
     masses = rng.uniform(1, 10, n) if seed % 2 else radii**2
-    layout, seconds = qpas.solve(radii, masses, seconds=2, seed=seed), []
-    for kind in "pins", "separations and offsets":
-        began = time.perf_counter()
-        again = qpas.solve(radii, masses, seconds=10, radius=1.01 * layout.radius, **planted(layout, kind, rng))
-        seconds.append(time.perf_counter() - began if again.fit == "fits" else np.inf)
-    return seconds
+    layout, results = qpas.solve(radii, masses, seconds=2, seed=seed), []
+
+    def watch(radius):
+        results[-1] = time.perf_counter() - began, 100 * (radius / layout.radius - 1)
+        if radius <= 1.01 * layout.radius:
+            raise CloseEnough
+
+    for kind in KINDS:
+        instance = Instance.of(radii, masses).with_rules(**planted(layout, kind, rng))
+        began, results = time.perf_counter(), [*results, (np.inf, np.inf)]
+        with suppress(CloseEnough, qpas.NoLayout):
+            run(Solver.named("fast"), instance, Budget(10), 0, watch)
+    return results
 
 
 def score(deck, minimise, **arguments):
@@ -69,10 +85,10 @@ if __name__ == "__main__":
     qpas.solve([1, 1], fixed={0: (1.5, 0)}, seconds=1)  # compiles
     with Pool(CORES) as pool, np.printoptions(precision=4, suppress=True, linewidth=200):
         if check == "planted":
-            for kind, seconds in zip(
-                ("pins", "separations and offsets"), np.transpose(pool.map(plant, range(DECKS), 1)), strict=True
+            for kind, (seconds, gaps) in zip(
+                KINDS, np.transpose(pool.map(plant, range(DECKS), 1), (1, 2, 0)), strict=True
             ):
-                print(f"{kind}: {np.isfinite(seconds).sum()} of {DECKS} within 1%, after seconds {seconds}")
+                print(f"{kind}: {(gaps <= 1).sum()} of {DECKS} within 1%\n  seconds {seconds}\n  gaps {gaps}")
         elif check == "slsqp":
             for name, ratios in zip(
                 ("radius", "inertia"), np.transpose(pool.map(against_slsqp, range(100, 100 + DECKS), 1)), strict=True

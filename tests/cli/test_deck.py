@@ -30,7 +30,7 @@ ROWS = [
 def solved(tmp_path_factory):
     folder = tmp_path_factory.mktemp("deck")
     targets = [word for kind in ("json", "csv", "svg", "png", "dxf") for word in ("--out", f"deck.{kind}")]
-    options = "--radius", 360, "--minimise", "inertia", "--max-imbalance", 20, "--clearance", 5, "--seconds", 3
+    options = "--radius", 330, "--minimise", "inertia", "--max-imbalance", 20, "--clearance", 5, "--seconds", 3
     return folder, command("solve", EXAMPLE, *options, "--seed", SEED, *targets, cwd=folder)
 
 
@@ -77,7 +77,7 @@ def test_a_layout_file_carries_its_rules(solved, kind):
     folder, done = solved
     assert "Warning" not in done.stderr
     layout = read_layout((folder / f"deck.{kind}").read_bytes(), kind)
-    assert layout.instance.rules == load_discs(str(EXAMPLE)).instance.under(True, 5, 0, 20, "inertia", 360).rules
+    assert layout.instance.rules == load_discs(str(EXAMPLE)).instance.under(True, 5, 0, 20, "inertia", 330).rules
     assert not faults(layout.instance, layout.centers, layout.radius)
     assert f"{layout.inertia:.10g}" in done.stdout
     again = load_discs(str(folder / f"deck.{kind}"))

@@ -1,6 +1,9 @@
 """The manual's plug-in page, followed word for word from a built wheel, outside the checkout."""
 
 import shlex
+import subprocess
+
+import yaml
 
 from support import command, manual_files, manual_page, stored
 
@@ -10,16 +13,22 @@ def test_the_plug_in_page_works_as_written(wheel, tmp_path):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     installed = {"PYTHONPATH": str(wheel)}
-    commands = [shlex.split(line)[1:] for line in manual_page().splitlines() if line.startswith("qpas ")]
-    for arguments in commands:
-        command(*arguments, cwd=tmp_path, env=installed)
+    lines = [shlex.split(line) for line in manual_page().splitlines() if line.startswith(("qpas ", "cc "))]
+    for program, *arguments in lines:
+        if program == "cc":
+            subprocess.run([program, *arguments], cwd=tmp_path, check=True)
+        else:
+            command(*arguments, cwd=tmp_path, env=installed)
     runs = stored(tmp_path, "FINISHED")
-    assert len(runs) == 3 * 5 + 2 * 5
-    assert {run.params.get("solver.inertia") for run in runs} == {None, "0.6", "0.7"}
+    assert len(runs) == 4 * 5 + 1 + 2 * 5  # the tuning's are in an experiment of their own
+    tuned = yaml.safe_load((tmp_path / "conf/solver/swarm_tuned.yaml").read_text())["inertia"]
+    assert {run.params.get("solver.inertia") for run in runs} == {None, str(tuned)}
     assert all(run.metrics["jumps_own"] == run.metrics["jumps"] > 0 for run in runs if run.params.get("jump") == "mine")
-    assert "swarm R0" in (tmp_path / "outputs/tables/table2.csv").read_text()
+    assert [run.metrics["layouts"] > 0 for run in runs if run.params["solver"] == "packer"] == [True]
+    table = (tmp_path / "outputs/tables/table2.md").read_text()
+    assert all(text in table for text in ("swarm\\_tuned R0", "annealing R0", "not the authors' code"))
 
     (tmp_path / "mirror.py").write_text(manual_files()["mirror.py"].replace("-layout", "-0.9 * layout"))
-    edited = command(*commands[-1], cwd=tmp_path, env=installed)
+    edited = command(*lines[-1][1:], cwd=tmp_path, env=installed)
     assert "5 reused, 5 to do" in edited.stderr
     assert "jump=mine against jump=actionspace" in edited.stdout

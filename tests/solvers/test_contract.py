@@ -11,13 +11,13 @@ import qpas
 from qpas.errors import IllegalLayout
 from qpas.problem.instance import Instance
 from qpas.solvers.contract import Budget
-from qpas.solvers.runner import BUILT_IN, Interrupted, Solver, run
+from qpas.solvers.runner import BUILT_IN, RIVALS, Interrupted, Solver, run
 
 import naive
 from support import SEED, manual_files
 
 RADII = np.array([3, 1, 2.5, 2, 1.5, 1, 4, 2.2])
-WORK = {"qpas": 100_000, "fast": 50_000, "slsqp": 400, "swarm": 4000}
+WORK = {"qpas": 100_000, "fast": 50_000, "slsqp": 400, "swarm": 4000} | dict.fromkeys(RIVALS, 20_000)
 
 
 @pytest.fixture(params=[*BUILT_IN, "swarm"])

@@ -126,6 +126,14 @@ def _best(table: Table, role: str, found: list[int]) -> int:
     found = [place for place in found if _has_numbers(table, place)] or found
     top = max(table.headings[place].roles[role] for place in found)
     best, *equals = (place for place in found if table.headings[place].roles[role] == top)
+    if (
+        table.header
+        and {table.header.text(place).split()[0] for place in (best, *equals)} == {"d", "D"}
+        and len(equals) == 1
+    ):
+        bore, outside = (best, equals[0]) if table.header.text(best)[0] == "d" else (equals[0], best)
+        if not any(rough_number(row.cell(bore)) >= rough_number(row.cell(outside)) for row in table.rows):
+            return outside  # as in a catalogue of bearings
     if rival := next((place for place in equals if not _are_alike(table, best, place)), None):
         assert table.header
         cause = f"{table.where(table.header)}: {table.title_of(best)} and {table.title_of(rival)} both give the {role}"
@@ -154,7 +162,7 @@ def _is_outranked(table: Table, role: str, places: dict[str, int]) -> bool:
         rank = table.headings[places[other]].roles[other]
         if role == "area" and (not own.spelled or rank.outer):
             return True  # amperes, or the section of a conductor
-        clearer = rank.spelled > own.spelled or (rank.spelled and rank[1:5] > own[1:5] and not own.bare)
+        clearer = rank.spelled > own.spelled or (rank.spelled == own.spelled and rank[1:5] > own[1:5] and not own.bare)
         given = (row for row in table.rows if is_figure(row.cell(places[role])))
         if role != "area" and clearer and all(row.cell(places[other]) != "" for row in islice(given, 1)):
             return True

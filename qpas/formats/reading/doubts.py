@@ -50,6 +50,8 @@ class ColumnDoubts:
         for other in self._left_out:
             each = self._table.headings[other]
             rival = next((size for size in ("diameter", "radius") if size in each.meanings), None)
+            if own.name[1:2] in ("", " ") and each.name[:2] == f"{own.name[:1]} ":  # r_a beside r_i
+                rival = rival or role
             if not each.meanings.isdisjoint({"inner", "elsewhere"}):
                 continue
             if rival and role != "area" and self._is_larger(other, place, {"diameter": 1, "radius": 2}, rival):
@@ -89,9 +91,12 @@ class ColumnDoubts:
             yield Doubt(cause, "if it is several, add a column 'quantity'")
 
     def _about_mass(self) -> Iterator[Doubt]:
+        if "mass" in self._places and not self._table.headings[self._places["mass"]].understood:
+            yield self._about_used("mass", "may be that of something else")
         for other in self._left_out:
             each = self._table.headings[other]
-            weighs = "mass" in each.meanings or (each.unit is not None and each.unit.dimension.startswith("mass"))
+            units = [each.unit, *(unit_of(word) for word in re.findall(r"\w\w+", each.name))]
+            weighs = "mass" in each.meanings or any(unit and unit.dimension.startswith("mass") for unit in units)
             if weighs and "mass" not in self._places and "elsewhere" not in each.meanings and self._values(other):
                 yield self._about_left_out(other, "mass", "may be the mass, and no mass was found")
 

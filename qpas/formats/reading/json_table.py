@@ -21,6 +21,8 @@ def json_table(text: str, name: str, test: HeaderTest) -> Table:
     if "discs" in facts and facts.get("format", LAYOUT_FORMAT) != LAYOUT_FORMAT:
         raise InputError(f"{quote(name)} has format {quote(facts['format'])}; this qpas reads format {LAYOUT_FORMAT}")
     items = facts.get("discs", document)
+    if isinstance(items, dict) and all(isinstance(items.get(key), list) for key in ("columns", "data")):
+        items = [items["columns"], *items["data"]]  # as pandas writes a table with orient="split"
     if isinstance(items, dict):
         columns = {key: column for key, column in items.items() if isinstance(column, list)}
         items = (

@@ -12,7 +12,7 @@ UNDERLINE = re.compile(r"^(?=[^\n]*\|)(?=[^\n]*-)[-|: \t]{3,}$", re.MULTILINE)
 FENCED = re.compile(r"^ {0,3}(```|~~~)[^\n]*$", re.MULTILINE)
 BAR = re.compile(r"(?<!\\)\|")
 EMPHASIS = re.compile(r"(?<!\w)(\*\*\*|\*\*|\*|__|_|`)(?=\S)(.{1,200}?)(?<=\S)\1(?!\w)")
-BREAK = re.compile(r"<br ?/?>", re.IGNORECASE)
+BREAK = re.compile(r"<br ?/?>|<sup>[^<2]{1,3}</sup>", re.IGNORECASE)
 ESCAPED = re.compile(r"\\([|*_`#\\])")
 
 

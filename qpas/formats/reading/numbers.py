@@ -29,7 +29,7 @@ FRACTION = re.compile(r"(?:(\d{1,6})[ -]+)?(\d{1,2})/(2|4|8|16|32|64)", re.ASCII
 # Not NFKC, which would turn 12¹ into 121 and 1¼ into 11/4.
 PLAIN_CHARACTERS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("−"): "-", 0x3000: " "}
 PLAIN_CHARACTERS |= {ord(each): " " + unicodedata.normalize("NFKC", each).replace("⁄", "/") for each in "¼½¾⅛⅜⅝⅞"}
-FOOTNOTE_MARK = re.compile(r"(?:[*†‡]+|(?<=\d) ?[¹²³⁴⁵]\)?|(?<=\d) ?\[\d\])$")
+FOOTNOTE_MARK = re.compile(r"(?:[*†‡¹⁴⁵⁾]+|(?<=\d) ?[²³]|(?<=\d) ?\[\d\]|(?<=\d) \(\d\))$")
 # No underscore or bracket may end the digits: a unit starts with a letter or an inch mark.
 DECORATED = re.compile(
     r"(?:~|≈|ca\.|approx\.?)? ?([Øø⌀∅Φφx×]?) ?([-+.,\d][-+\d.,'’ /eE\u00a0\u202f\u2009]*\d|\d) ?(.*)"

@@ -14,6 +14,7 @@ from qpas.formats.reading.vocabulary import words_of
 CELL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # what a spreadsheet shows for a formula that failed
 FOOTNOTE = re.compile(r"[*†‡※¹²³]|//|\(?\d\) |\[\d\]")
 SENTENCE = re.compile(r"(\S+ ){2,}\S+[.!]|(\S+ ){5}.*|.*[。：].*|.*:", re.DOTALL)
+LEAST_NUMBERED = 3
 LONGEST_START = 40  # of a cell, in the search for a word such as Total
 
 
@@ -30,6 +31,8 @@ class Remarks:
         self.doubts: list[Doubt] = []
         sized = [row for row in table.rows if self._has_size(row)]
         self._last = sized[-1].line if sized else math.inf
+        self._whole = {place: math.fsum(_figure(row, place) for row in sized) for place in self._numbers}
+        self._used = set(places.values())
         self._narrowest = min((len(row.filled) for row in sized), default=0)
         self._all_labelled = self._label is not None and all(row.cell(self._label) != "" for row in sized[:-1])
         # Every row of a layout or of JSON is a disc, whatever its label.
@@ -37,13 +40,12 @@ class Remarks:
         for row in table.rows:
             apart = (apart and row.line > self._last) or row.line > previous + 1
             previous = row.line
-            if self._is_comment(row) or (not strict and (self._is_total(row) or self._is_note(row, apart))):
+            if self._is_comment(row) or (not strict and self._is_other(row, apart)):
                 self.skipped.append(row)
             else:
                 self.discs.append(row)
                 for place in self._numbers:
-                    value = rough_number(row.cell(place))
-                    self._sums[place] += 0 if math.isnan(value) else value
+                    self._sums[place] += _figure(row, place)
 
     def _has_size(self, row: Row) -> bool:
         return any(is_figure(row.cell(place)) for place in self._sizes)
@@ -52,10 +54,32 @@ class Remarks:
         first = str(row.filled[0]) if row.filled else ""
         return first.startswith("#") and not CELL_ERROR.match(first) and not any(map(is_figure, row.cells))
 
+    def _is_other(self, row: Row, apart: bool) -> bool:
+        if (
+            self._table.header
+            and self._used.isdisjoint(row.places)
+            and (row.line, self._sizes[0]) not in self._table.unreadable
+        ):
+            return row.line > self._last or self._is_note(row, apart)  # such as the sums of an invoice
+        return self._numbers_the_columns(row) or self._is_total(row) or self._is_note(row, apart)
+
+    def _numbers_the_columns(self, row: Row) -> bool:
+        """Forms to the Russian and Chinese standards have 1, 2, 3… under their headings."""
+        if self.discs or self._table.header is None or len(row.filled) < LEAST_NUMBERED:
+            return False
+        return [rough_number(cell) for cell in row.filled] == list(range(1, len(row.filled) + 1)) and any(
+            not is_figure(below.cell(place)) for below in self._table.rows[1:2] for place in row.places
+        )
+
     def _is_total(self, row: Row) -> bool:
         texts = [cell for cell in row.filled[:2] if isinstance(cell, str) and not is_figure(cell)]
         words = [words_of(text[:LONGEST_START]) for text in texts if len(row.filled) > 1 or row.line > self._last]
         says_total = [each for each in words if any("total" in word.meanings for word in each)]
+        if not self.discs and not self._has_size(row) and len(self._table.rows) > 3:  # it may stand above the list
+            above = [
+                place for place in self._numbers if math.isclose(rough_number(row.cell(place)), self._whole[place])
+            ]
+            says_total += [[]] * bool(above)
         if not says_total and row.line < self._last:
             return False
         added = [place for place in self._numbers if self._adds_up(row, place)]
@@ -110,3 +134,9 @@ class Remarks:
     def _doubt(self, row: Row, cause: str, advice: str, doubtful: bool = True) -> None:
         if doubtful:
             self.doubts.append(Doubt(f"{self._table.where(row)}: {cause}", advice))
+
+
+def _figure(row: Row, place: int) -> float:
+    """What a cell adds to a sum."""
+    value = rough_number(row.cell(place))
+    return value if abs(value) < 1e300 else 0.0

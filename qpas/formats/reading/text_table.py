@@ -30,9 +30,11 @@ WORDS = {
     " ": re.compile(r'"[^"]*"|\S+(?: [(\[][^\s()\[\]]*[)\]])?'),  # a unit in brackets belongs to its heading
 }
 DECLARED = re.compile(r'"?sep=(.)"?[^\n]*')  # Excel's first line
-NOT_BLANK = re.compile(r"^[^\S\n]*\S[^\n]*", re.MULTILINE)
+NOT_BLANK = re.compile(r"^[^\S\n]*\S[^\n]*(\n(?=\n))?", re.MULTILINE)  # with any gap after it, as after a title
 COMMENTED_HEADER = re.compile(r"^[#%][ \t]*(?P<words>\w[^\n]*)\n(?P<numbers>[-+.\deE \t]+)$", re.MULTILINE)
 SEVERAL_NUMBERS = re.compile(r"[\d.]+(,? +|;|\t)[\d.]+(?![\d/])|[\d.]+,[\d.]+,|\d+\.\d+,")
+TRAILING_COMMENT = re.compile(r"(?<=\d)[ \t]+[#%][^\n]*")
+COMMENT_MARKS = "#", "%", "//"
 MOST_CELLS = MAX_DISCS + 2  # on a line of numbers: a count, the radii, and one too many
 SAMPLE_LINES, SAMPLE_WIDTH = 300, 4000
 
@@ -61,7 +63,7 @@ def _with_header_uncommented(text: str) -> str:
         headings = [heading(word) for word in match["words"].split()]
         plain = all(each.roles or len(each.name) < 2 or "number" in each.meanings for each in headings)
         if plain and len(headings) == len(match["numbers"].split()) > 1:
-            return f"{text[: match.start()]}{match['words']}{text[match.end('words') :]}"
+            return text[: match.start()] + match["words"] + TRAILING_COMMENT.sub("", text[match.end("words") :])
     return text
 
 
@@ -88,7 +90,7 @@ def _rows(text: str, name: str, separator: str) -> Iterator[Row]:
 
 def _unless_comment(test: HeaderTest, row: Row) -> list[int]:
     """A comment that fits the rows under no separator is a title."""
-    return [] if row.text(0).startswith("#") else test.key_columns(row)
+    return [] if row.text(0).startswith(COMMENT_MARKS) else test.key_columns(row)
 
 
 def _cut(cells: list[str]) -> list[str]:
@@ -106,6 +108,7 @@ def _with_header(lines: list[str], name: str, test: HeaderTest) -> str | None:
             if table.header is None or ((width := len(table.header.cells)) == 1) != (separator == ""):
                 continue
             keys = test.key_columns(table.header)
+            table.rows = [row for row in table.rows if row.text(0).partition(" ")[0] not in COMMENT_MARKS]
             rows = [row for row in table.rows if len(row.cells) >= min(width, 2) and any(map(is_figure, row.cells))]
             if separator in WORDS:
                 fits = [len(row.cells) == width for row in rows]

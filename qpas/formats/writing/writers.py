@@ -1,12 +1,11 @@
 """Writing a layout in the format that a file's extension names."""
 
 import os
-import tempfile
 from importlib import import_module
 from pathlib import Path
 
 from qpas.errors import InputError, check_choice, quote
-from qpas.files import write_output
+from qpas.files import check_writable, write_output
 from qpas.problem.layout import Layout
 
 # The module of each writer. Those of pictures and drawings are slow to import, so none is loaded until needed.
@@ -24,15 +23,11 @@ MODULES = {
 def check_target(path: Path, source: str) -> None:
     """Refuse now what could not be written after the search."""
     check_choice("file type", path.suffix.lower(), MODULES)
-    try:
-        if path.exists():
-            if not path.is_file() or not os.access(path, os.W_OK):
-                raise InputError(f"cannot write {quote(path)}: it is read-only or not a file")
-            if Path(source).exists() and path.samefile(source):
-                raise InputError(f"{quote(path)} is the input, and would be lost; choose another name")
-        tempfile.TemporaryFile(dir=path.resolve().parent).close()
-    except OSError as error:
-        raise InputError(f"cannot write {quote(path)}: {error.strerror}") from None
+    check_writable(path)
+    if not path.resolve().parent.is_dir():
+        raise InputError(f"cannot write {quote(path)}: there is no such folder")
+    if path.exists() and os.path.exists(source) and path.samefile(source):  # noqa: PTH110 (a long name would raise)
+        raise InputError(f"{quote(path)} is the input, and would be lost; choose another name")
 
 
 def load_writers(paths: list[Path]) -> None:

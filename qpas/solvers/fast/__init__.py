@@ -2,7 +2,7 @@
 
 Read `search` first. It asks `restarts` where to go next and `allocation` how long a step may take, and `operators`
 does the steps: an anneal of one layout (`annealing`, `langevin`) or of sixteen (`population`, `replicas`), a walk
-(`tabu_walk`, `relax`), a polish (`polish`, `compression`).
+(`tabu_walk`, `relax`), a polish (`polish`).
 Under deck rules, `deck/` has the walk and the polish.
 """
 
@@ -51,7 +51,7 @@ def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: 
             budget = Portion(budget, 1 - PLAIN_SHARE)
         deck = scale_deck(instance)
         operators_of = partial(DeckOperators, deck, report=report)
-        _search_in_threads(operators_of, deck.free_radii, replace(settings, population=False), budget, rng, report)
+        _search_in_threads(operators_of, deck.free_radii, settings, budget, rng, report, has_rules=True)
 
 
 solve.honours = RULE_NAMES  # type: ignore[attr-defined]
@@ -89,9 +89,10 @@ def _search_in_threads(
     budget: Budget,
     rng: np.random.Generator,
     report: Report,
+    has_rules: bool = False,
 ) -> None:
     parameters = parameters_for(radii)
-    settings = settings.for_instance(len(radii), parameters)
+    settings = settings.for_instance(len(radii), parameters, has_rules)
     elite, migration = EliteSet(), Migration() if settings.jobs > 1 else None
     generators = rng.spawn(settings.jobs)
     counters: list[Counter[str]] = []
@@ -120,7 +121,7 @@ def warm_up_for_rules() -> None:
 
 
 def _use_every_kernel(name: str, instance: Instance, factory: Callable[[Report], Callable[..., Operators]]) -> None:
-    budget, settings = Budget(None, evaluations=1_000_000), Settings(population=not instance.rules)
+    budget, settings = Budget(None, evaluations=1_000_000), Settings()
     with compiling(name):
         operators_of = factory(Report(instance, budget, enough=-math.inf))
         operators = operators_of(settings, GLASS, EliteSet(), ThreadBudget(budget), np.random.default_rng(0))

@@ -19,6 +19,7 @@ POPULATION_STEPS, LEAST_POPULATION_STEPS = 30, 2  # times n²
 class BudgetAllocator:
     def __init__(self, budget: ThreadBudget, parameters: Parameters, n: int, jobs: int) -> None:
         self._budget, self._parameters, self._n, self._jobs = budget, parameters, n, jobs
+        self.most_anneal_share = 1.0
         self._last_anneal_share = 0.0
         self._polish_work = 0
 
@@ -79,7 +80,7 @@ class BudgetAllocator:
     def _usual_anneal_share(self) -> float:
         share = self._parameters.anneal_share * max(1, 3 * self._n / LARGE)
         # With several threads each anneal stays about as long as one thread alone would make it.
-        return min(share * self._jobs, max(share, MOST_ANNEAL_SHARE))
+        return min(share * self._jobs, max(share, MOST_ANNEAL_SHARE), self.most_anneal_share)
 
     @property
     def _longest_step(self) -> float:

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from qpas.kernels.disc_types import DiscTypes
 from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast import langevin
-from qpas.solvers.fast.disc_types import DiscTypes
 from qpas.solvers.fast.migration import Island, Migration
 from qpas.solvers.fast.rule_forces import DeckRules, compressed
 from qpas.solvers.fast.schedule import Pace, Schedule, Tether
@@ -30,7 +30,7 @@ class SimulatedAnnealing:
         rules: DeckRules | None = None,
     ) -> None:
         self._soft_discs, self._types, self._swap_width = soft_discs, types, SWAP_WIDTH * swapping
-        self._budget, self._rng_state, self.rules = budget, rng_state, rules
+        self._budget, self._rng_state, self._rules = budget, rng_state, rules
         self._dynamics = langevin.make_dynamics(soft_discs, rng)
         self.tether = Tether.of(soft_discs.discs)
         self.takeovers = 0
@@ -44,7 +44,7 @@ class SimulatedAnnealing:
     ) -> float:
         """Anneal for these steps or this share of the budget, whichever runs out first. Returns the radius reached."""
         dynamics, discs = self._dynamics, self._soft_discs.discs
-        if self.rules is None:
+        if self._rules is None:
             points[:, : discs.n] -= (points @ discs.weights)[:, None]
         dynamics.state[langevin.RADIUS], dynamics.state[langevin.SPEED], dynamics.velocities[:] = radius, 0, 0
         longest = max(DISC_STEPS_PER_CALL / discs.n, 2 * langevin.LIST_LIFE)  # each call begins with a new list
@@ -54,7 +54,7 @@ class SimulatedAnnealing:
             conditions = schedule.conditions_at(progress, self._swap_width, self.tether)
             skin = COLD_SKIN + THERMAL_SKIN * math.sqrt(conditions.temperature)
             soft_discs = self._soft_discs._replace(neighbours=self._soft_discs.neighbours._replace(skin=skin))
-            rules = self.rules and compressed(self.rules, conditions.pressure, conditions.temperature)
+            rules = self._rules and compressed(self._rules, conditions.pressure, conditions.temperature)
             langevin.integrate(
                 soft_discs, dynamics, self._types, self._rng_state, points, conditions, pace.chunk, rules
             )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qpas.kernels.disc_types import DiscTypes, match_pairs
 from qpas.kernels.discs import centroid, copy, make_points
 from qpas.kernels.energy import share_wall_push
 from qpas.kernels.jit import inlined, int64, kernel
@@ -17,7 +18,6 @@ from qpas.kernels.lanes import LANES, aligned, filled, load, maximum, minimum, m
 from qpas.kernels.random import random_index, uniform
 from qpas.kernels.work_counter import out_of_budget
 from qpas.problem.instance import Floats, Ints
-from qpas.solvers.fast.disc_types import DiscTypes, match_pairs
 from qpas.solvers.fast.rule_forces import DeckRules, add_rule_forces, excess, hold_pinned, swap_cost
 from qpas.solvers.fast.soft_discs import SoftDiscs, compute_forces, rebuild_neighbours, resize_costs
 from qpas.solvers.fast.tiling import Tiling, make_tiling, sort_by_tile
@@ -213,8 +213,6 @@ def integrate(
         net_force = load_on_wall - conditions.pressure * state[RADIUS]
         state[SPEED] = PISTON_DAMPING * state[SPEED] + TIME_STEP * net_force / n
         state[RADIUS] += TIME_STEP * state[SPEED]
-        if rules is not None and 0 < rules.trial_radius < state[RADIUS]:
-            state[RADIUS], state[SPEED] = rules.trial_radius, 0
     sort_by_tile(tiling, soft_discs.discs, points, dynamics.velocities, state[RADIUS], int64(1))
     if rules is not None:
         _note_slots(rules, tiling)

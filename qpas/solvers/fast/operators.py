@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from qpas.kernels.disc_types import make_disc_types
 from qpas.kernels.discs import make_points
 from qpas.kernels.random import make_rng_state
 from qpas.problem.instance import Floats
@@ -12,7 +13,6 @@ from qpas.solvers.fast import starts
 from qpas.solvers.fast.allocation import BudgetAllocator
 from qpas.solvers.fast.annealing import SimulatedAnnealing
 from qpas.solvers.fast.cores import CoreSelector
-from qpas.solvers.fast.disc_types import make_disc_types
 from qpas.solvers.fast.elite import EliteSet
 from qpas.solvers.fast.migration import Migration
 from qpas.solvers.fast.parameters import CRYSTAL, LARGE, MIXTURE, SMALL, Parameters

@@ -5,16 +5,16 @@ from typing import Protocol
 
 import numpy as np
 
+from qpas.kernels.compression import WORK, Compression, compress, make_compression
 from qpas.kernels.discs import make_points
 from qpas.kernels.lanes import LANES, aligned
 from qpas.problem.instance import Floats, Ints
 from qpas.problem.legalise import legalise
 from qpas.problem.verify import in_range
 from qpas.solvers.contract import Report
-from qpas.solvers.fast.compression import WORK, Compression, compress, make_compression
 from qpas.solvers.fast.elite import Candidate
-from qpas.solvers.fast.holes import insert_specks
 from qpas.solvers.fast.scaling import ScaledInstance
+from qpas.solvers.fast.specks import insert_specks
 from qpas.solvers.threads import ThreadBudget
 
 # Pressures, as the wall's Σ D for each unit of its radius: overlaps are then about a third of this deep.

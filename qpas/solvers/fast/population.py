@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from qpas.kernels.disc_types import DiscTypes
 from qpas.kernels.lanes import LANES
 from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast import replicas
-from qpas.solvers.fast.disc_types import DiscTypes
+from qpas.solvers.fast.rule_forces import PIN_X, DeckRules, compressed
 from qpas.solvers.fast.schedule import Pace, Schedule, Stage, Tether
 from qpas.solvers.fast.soft_discs import SoftDiscs
 from qpas.solvers.threads import ThreadBudget
@@ -25,11 +26,12 @@ class PopulationAnnealing:
         budget: ThreadBudget,
         rng_state: Ints,
         rng: np.random.Generator,
+        rules: DeckRules | None = None,
     ) -> None:
         self._soft_discs, self._types, self._swap_width = soft_discs, types, SWAP_WIDTH * swapping
-        self._budget, self._rng_state = budget, rng_state
+        self._budget, self._rng_state, self._rules = budget, rng_state, rules
         self._replicas = replicas.make_replicas(soft_discs.discs.n, rng)
-        self._tether = Tether.of(soft_discs.discs)
+        self.tether = Tether.of(soft_discs.discs)
         self.work_per_step = replicas.work_per_step(soft_discs.discs.n)
 
     @property
@@ -40,7 +42,8 @@ class PopulationAnnealing:
         """Melt `points` in every replica and cool them. `points` ends as the densest; returns its radius."""
         discs, containers, n = self._replicas.discs, self._replicas.containers, self._soft_discs.discs.n
         discs[:], containers[:] = 0, 0
-        discs[:, :2] = (points[:, :n].T - points @ self._soft_discs.discs.weights)[:, :, None]
+        centre = points @ self._soft_discs.discs.weights if self._rules is None else 0
+        discs[:, :2] = (points[:, :n].T - centre)[:, :, None]
         containers[replicas.RADIUS] = radius
         pace = Pace(self._budget, steps, share, self.work_per_step)
         epoch, scores = 0, np.zeros(LANES)
@@ -49,8 +52,12 @@ class PopulationAnnealing:
                 epoch, order, scores = int(progress * EPOCHS), np.argsort(scores), np.zeros(LANES)
                 for array in discs, containers:
                     array[..., order[-REPLACED:]] = array[..., order[:REPLACED]]
-            conditions = SCHEDULE.conditions_at(progress, self._swap_width, self._tether)
-            replicas.integrate(self._soft_discs, self._replicas, self._types, self._rng_state, conditions, pace.chunk)
+            conditions = SCHEDULE.conditions_at(progress, self._swap_width, self.tether)
+            if rules := self._rules and compressed(self._rules, conditions.pressure, conditions.temperature):
+                discs[rules.free :, :2] = rules.traits[rules.free :, PIN_X:, None]
+            replicas.integrate(
+                self._soft_discs, self._replicas, self._types, self._rng_state, conditions, pace.chunk, rules
+            )
             scores += containers[replicas.SCORE]
         best = np.argsort(containers[replicas.SCORE])[0]  # unlike argmin, this puts NaN last
         points[:, :n] = discs[:, :2, best].T

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpas.kernels.jit import inlined, kernel
+from qpas.kernels.disc_types import DiscTypes, match_pairs
+from qpas.kernels.jit import inlined, int64, kernel
 from qpas.kernels.lanes import (
     LANES,
     Lanes,
@@ -27,13 +28,24 @@ from qpas.kernels.lanes import (
 from qpas.kernels.random import random_index, uniform
 from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats, Ints
-from qpas.solvers.fast.disc_types import DiscTypes, match_pairs
 from qpas.solvers.fast.langevin import NOISE_LENGTH, PISTON_DAMPING, TIME_STEP, TOP_SPEED, Conditions
+from qpas.solvers.fast.replica_rules import (
+    COST,
+    FORCE_X,
+    FORCE_Y,
+    SPEED_X,
+    X,
+    Y,
+    add_rule_forces,
+    excess,
+    overlap_energy,
+    swap_cost,
+)
+from qpas.solvers.fast.rule_forces import DeckRules
 from qpas.solvers.fast.soft_discs import TINY, SoftDiscs
 
 DAMPING = 0.93  # a small layout has no long waves, which less friction would let travel
-# Where each field of a disc starts. COST is what its Σ D² would grow by with the radius of its partner in a swap.
-X, Y, SPEED_X, SPEED_Y, FORCE_X, FORCE_Y, COST = range(0, 7 * LANES, LANES)
+ENERGY_EVERY = 6  # steps between the samples of it that go into the score, under deck rules
 RADIUS, SPEED, SCORE = range(3)
 
 
@@ -102,8 +114,10 @@ def compute_forces_and_costs(replicas: Replicas, radii: Floats, radius: Lanes) -
 
 
 @inlined
-def _choose_swaps(replicas: Replicas, radii: Floats, types: DiscTypes, rng_state: Ints, width: float) -> int:
-    count = match_pairs(types, radii, rng_state, 2 * width * uniform(rng_state), replicas.pairs) if width > 0 else 0
+def _choose_swaps(
+    replicas: Replicas, radii: Floats, keys: Floats, types: DiscTypes, rng_state: Ints, width: float
+) -> int:
+    count = match_pairs(types, keys, rng_state, 2 * width * uniform(rng_state), replicas.pairs) if width > 0 else 0
     for i in range(len(replicas.growths)):
         replicas.growths[i] = 0
     for k in range(count):
@@ -114,7 +128,14 @@ def _choose_swaps(replicas: Replicas, radii: Floats, types: DiscTypes, rng_state
 
 @inlined
 def _attempt_swaps(
-    replicas: Replicas, weights: Floats, rng_state: Ints, conditions: Conditions, count: int, x: Lanes, y: Lanes
+    replicas: Replicas,
+    weights: Floats,
+    rng_state: Ints,
+    conditions: Conditions,
+    rules: DeckRules | None,
+    count: int,
+    x: Lanes,
+    y: Lanes,
 ) -> tuple[Lanes, Lanes]:
     """A Metropolis test of each pair in each lane. The centroid is at (x, y); returns where it is afterwards."""
     offset = random_index(rng_state, NOISE_LENGTH)
@@ -123,7 +144,16 @@ def _attempt_swaps(
         a, b = replicas.discs[replicas.pairs[k, 0]], replicas.discs[replicas.pairs[k, 1]]
         gain = weights[replicas.pairs[k, 0]] - weights[replicas.pairs[k, 1]]
         dx, dy = gain * (load(b, X) - load(a, X)), gain * (load(b, Y) - load(a, Y))
-        stretch = conditions.tether * (dx * (x + x + dx) + dy * (y + y + dy))
+        if rules is None:
+            stretch = conditions.tether * (dx * (x + x + dx) + dy * (y + y + dy))
+        else:
+            (before_x, before_y), (after_x, after_y) = excess(rules, x, y), excess(rules, x + dx, y + dy)
+            stretch = conditions.tether * (
+                after_x * after_x + after_y * after_y - before_x * before_x - before_y * before_y
+            )
+            stretch += swap_cost(
+                rules, replicas.discs, int64(replicas.pairs[k, 0]), int64(replicas.pairs[k, 1]), conditions.pressure
+            )
         allowed = 2 * conditions.temperature * load(replicas.thresholds, offset + k * LANES)  # the energy is ½ Σ D²
         slack = allowed - load(a, COST) - load(b, COST) - stretch
         x, y = where_positive(slack, x + dx, x), where_positive(slack, y + dy, y)
@@ -137,11 +167,13 @@ def _attempt_swaps(
 
 
 @inlined
-def _move(replicas: Replicas, weights: Floats, rng_state: Ints, temperature: float, axis: int, pull: Lanes) -> Lanes:
+def _move(
+    replicas: Replicas, free: int, weights: Floats, rng_state: Ints, temperature: float, axis: int, pull: Lanes
+) -> Lanes:
     """One step along the axis X or Y, with the tether's pull. Returns the centroid on that axis."""
     offset, centre = random_index(rng_state, NOISE_LENGTH), filled(weights, 0)
     noise_scale, limit = math.sqrt(temperature * (1 - DAMPING * DAMPING)), TOP_SPEED * math.sqrt(temperature)
-    for i in range(len(replicas.discs)):
+    for i in range(free):
         disc, noise = replicas.discs[i], load(replicas.noise, offset + 2 * LANES * i + axis)
         speed = multiply_add(noise_scale, noise, DAMPING * load(disc, SPEED_X + axis))
         speed = multiply_add(TIME_STEP, load(disc, FORCE_X + axis) - weights[i] * pull, speed)
@@ -155,25 +187,42 @@ def _move(replicas: Replicas, weights: Floats, rng_state: Ints, temperature: flo
 
 @kernel
 def integrate(
-    soft_discs: SoftDiscs, replicas: Replicas, types: DiscTypes, rng_state: Ints, conditions: Conditions, steps: int
+    soft_discs: SoftDiscs,
+    replicas: Replicas,
+    types: DiscTypes,
+    rng_state: Ints,
+    conditions: Conditions,
+    steps: int,
+    rules: DeckRules | None,
 ) -> None:
-    """Advance by `steps` at one temperature. A replica's SCORE is then its mean radius, plus its tether's worth."""
+    """Advance by `steps` at one temperature. A replica's SCORE is then its mean radius, plus its energy's worth."""
     n, radii, weights = soft_discs.discs.n, soft_discs.discs.radii, soft_discs.discs.weights
     radius, speed = load(replicas.containers, RADIUS * LANES), load(replicas.containers, SPEED * LANES)
     x = y = score = filled(radii, 0)
     for i in range(n):
         x, y = x + weights[i] * load(replicas.discs[i], X), y + weights[i] * load(replicas.discs[i], Y)
-    tether_worth = conditions.tether / (2 * conditions.pressure * total(radius) / LANES)
-    for _ in range(steps):
+    worth = LANES / (2 * conditions.pressure * total(radius))
+    free, keys, closes_in = n, radii, True
+    if rules is not None:
+        free, keys, closes_in = rules.free, rules.swap_keys, not rules.deck_radius
+    for step in range(steps):
         soft_discs.work_counter[DONE] += work_per_step(n)
-        count = _choose_swaps(replicas, radii, types, rng_state, conditions.swap_width)
+        count = _choose_swaps(replicas, radii, keys, types, rng_state, conditions.swap_width)
         load_on_wall = compute_forces_and_costs(replicas, radii, radius)
-        x, y = _attempt_swaps(replicas, weights, rng_state, conditions, count, x, y)
-        x = _move(replicas, weights, rng_state, conditions.temperature, X, conditions.tether * x)
-        y = _move(replicas, weights, rng_state, conditions.temperature, Y, conditions.tether * y)
-        speed = PISTON_DAMPING * speed + TIME_STEP / n * (load_on_wall - conditions.pressure * radius)
-        radius = multiply_add(TIME_STEP, speed, radius)
-        score += (radius - load(replicas.containers, RADIUS * LANES)) + tether_worth * (x * x + y * y)
+        x, y = _attempt_swaps(replicas, weights, rng_state, conditions, rules, count, x, y)
+        off_x, off_y = x, y
+        if rules is not None:
+            off_x, off_y = excess(rules, x, y)
+            score += worth * add_rule_forces(rules, replicas.discs, conditions.pressure)
+            if step % ENERGY_EVERY == 0:
+                score += worth * ENERGY_EVERY * overlap_energy(replicas.discs, radii, radius)
+        x = _move(replicas, free, weights, rng_state, conditions.temperature, X, conditions.tether * off_x)
+        y = _move(replicas, free, weights, rng_state, conditions.temperature, Y, conditions.tether * off_y)
+        if closes_in:
+            speed = PISTON_DAMPING * speed + TIME_STEP / n * (load_on_wall - conditions.pressure * radius)
+            radius = multiply_add(TIME_STEP, speed, radius)
+        stretch = conditions.tether * (off_x * off_x + off_y * off_y)
+        score += (radius - load(replicas.containers, RADIUS * LANES)) + worth * stretch
         if out_of_budget(soft_discs.work_counter):
             break
     # The sum is of differences, since single precision would round away those between long sums of radii.

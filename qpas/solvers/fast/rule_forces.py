@@ -28,7 +28,7 @@ class DeckRules(NamedTuple):
     target_y: float
     slack: float  # and how far from there it may lie
     deck_radius: float  # 0 where the radius is minimised
-    trial_radius: float  # where it is, this is not exceeded in an anneal and is kept in a descent, unless it is 0
+    trial_radius: float  # where it is, a descent keeps this one, unless it is 0
     margin: float  # by which every rule is made stricter
 
 

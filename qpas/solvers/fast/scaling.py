@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qpas.problem.instance import Floats, Instance, Ints
-from qpas.solvers.fast.holes import count_without_specks
+from qpas.solvers.fast.specks import count_without_specks
 
 
 class ScaledInstance(NamedTuple):

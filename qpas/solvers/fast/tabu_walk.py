@@ -6,18 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from qpas.kernels import lbfgs
+from qpas.kernels.disc_types import DiscTypes, similar_disc
 from qpas.kernels.discs import Discs, centroid, copy, make_points
+from qpas.kernels.holes import largest_hole
 from qpas.kernels.jit import int64, kernel
 from qpas.kernels.lanes import LANES, aligned
 from qpas.kernels.random import random_index, uniform
 from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast.cluster_swap import swap_cluster
-from qpas.solvers.fast.disc_types import DiscTypes, similar_disc
-from qpas.solvers.fast.holes import count_without_rattlers, largest_hole
 from qpas.solvers.fast.parameters import Parameters
 from qpas.solvers.fast.relax import MEMORY, NO_OVERLAP, relax
 from qpas.solvers.fast.soft_discs import SoftDiscs, compute_forces, resize_costs, update_neighbours
+from qpas.solvers.fast.specks import count_without_rattlers
 from qpas.solvers.fast.swap_batch import SwapBatch, extract_layout, make_swap_batch, try_swaps
 
 MOVES = ("swap", "relocation", "shake", "cluster_swap")

@@ -9,17 +9,18 @@ import pytest
 from hypothesis import given, seed
 from hypothesis import strategies as st
 
+from qpas.kernels.compression import make_compression, overlaps
+from qpas.kernels.disc_types import make_disc_types, match_pairs, similar_disc
 from qpas.kernels.discs import make_points
+from qpas.kernels.holes import largest_hole
 from qpas.kernels.jit import OPTIONS
 from qpas.kernels.lanes import LANES, aligned, load
 from qpas.kernels.random import make_rng_state
 from qpas.solvers.fast import langevin, replicas
 from qpas.solvers.fast.cluster_swap import swap_cluster
-from qpas.solvers.fast.compression import make_compression, overlaps
-from qpas.solvers.fast.disc_types import make_disc_types, match_pairs, similar_disc
-from qpas.solvers.fast.holes import count_without_rattlers, count_without_specks, largest_hole
 from qpas.solvers.fast.relax import evaluate
 from qpas.solvers.fast.soft_discs import compute_forces, make_soft_discs, rebuild_neighbours, resize_costs
+from qpas.solvers.fast.specks import count_without_rattlers, count_without_specks
 from qpas.solvers.fast.swap_batch import MOMENTUM, RATE, extract_layout, make_swap_batch, try_swaps
 from qpas.solvers.fast.tabu_walk import SHAKE_RADIUS, _pained_disc, _shake, make_walk_state
 from qpas.solvers.fast.tiling import make_tiling, sort_by_tile

@@ -8,12 +8,12 @@ import math
 from typing import NamedTuple
 
 from qpas.kernels import lbfgs
+from qpas.kernels.compression import WORK, Compression
 from qpas.kernels.discs import centroid, dot
 from qpas.kernels.energy import add_pair_forces, share_wall_push, wall_forces
 from qpas.kernels.jit import kernel
 from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats
-from qpas.solvers.fast.compression import WORK, Compression
 from qpas.solvers.fast.relax import CHECK_EVERY, EXTRAPOLATION, NO_OVERLAP
 from qpas.solvers.fast.rule_forces import DeckRules, add_rule_forces, excess
 

@@ -3,13 +3,13 @@
 import math
 from typing import NamedTuple
 
+from qpas.kernels.disc_types import DiscTypes, similar_disc
 from qpas.kernels.discs import copy
 from qpas.kernels.jit import int64, kernel
 from qpas.kernels.random import random_index, uniform
 from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast.deck.descent import Deck, descend
-from qpas.solvers.fast.disc_types import DiscTypes, similar_disc
 from qpas.solvers.fast.relax import NO_OVERLAP
 from qpas.solvers.fast.rule_forces import LEAST, MOST, rule_energy
 from qpas.solvers.fast.tabu_walk import ACCEPTED, PROGRESS, RELOCATION, SHAKE, SHAKE_RADIUS, SWAP, TRIED

@@ -17,16 +17,18 @@ from qpas.solvers.fast.elite import EliteSet
 from qpas.solvers.fast.migration import Migration
 from qpas.solvers.fast.operators import START_RADIUS, Operators
 from qpas.solvers.fast.parameters import Parameters
+from qpas.solvers.fast.population import PopulationAnnealing
 from qpas.solvers.fast.rule_forces import LEAST, MOST, PIN_X
 from qpas.solvers.fast.schedule import Tether
 from qpas.solvers.fast.settings import Settings
 from qpas.solvers.threads import ThreadBudget
 
 PRESSURES, TEMPERATURES = (0.01, 0.12), (0.5, 5.0)  # each walk draws one of each, log-uniformly
+SHRINKS = 0.001, 0.01  # and of the share by which its container is too small
 START_PRESSURE, START_PROBES = 0.1, 4
-SHRINKS = 0.002, 0.02
-CAP = 1.0
-SWAP_SHARE = 0.6
+MOST_ANNEAL_SHARE = 0.5  # of the budget; only the walk can free a disc that is wedged between pinned ones
+SWAP_SHARE = 0.75
+COMPACT_SHARE = 0.7  # of the random layouts on a given deck, which start as a heap in its middle
 PATIENCE, MOST_PATIENCE = 6, 400  # steps for each free disc, and in all
 
 
@@ -43,12 +45,12 @@ class DeckOperators(Operators):
     ) -> None:
         self._deck_polisher = DeckPolisher(scaled, budget, report)
         super().__init__(scaled.discs, settings, parameters, elite, budget, rng, self._deck_polisher)
+        self.allocator.most_anneal_share = MOST_ANNEAL_SHARE if settings.walk else 1.0
         self._scaled_deck, self._deck, self._cores = scaled, self._deck_polisher.deck, None
         swapping, rules = settings.swaps and len(scaled.types.starts) > 2, scaled.rules
-        own_rules = rules._replace(slots=rules.slots.copy())
-        self._annealing = SimulatedAnnealing(
-            self._soft_discs, scaled.types, swapping, budget, self._rng_state, rng, own_rules
-        )
+        shared = self._soft_discs, scaled.types, swapping, budget, self._rng_state, rng
+        self._annealing = SimulatedAnnealing(*shared, rules._replace(slots=rules.slots.copy()))
+        self._population = PopulationAnnealing(*shared, rules) if settings.population else None
         reaches = np.maximum(np.hypot(*rules.traits[:, PIN_X:].T), rules.traits[:, LEAST]) + scaled.discs.radii
         self._least_radius = float(reaches.max())
         self._tether, discs = self._annealing.tether, self._deck.compression.discs
@@ -63,12 +65,9 @@ class DeckOperators(Operators):
         """A slack tether lets discs swap, and a stiff one holds them against a heavy pinned disc."""
         rules, (usual, most) = self._deck.rules, self._tether
         lopsided = min(max(math.hypot(rules.target_x, rules.target_y) - rules.slack, 0), 1)
-        self._annealing.tether = Tether(
-            usual * (max(most, usual) / usual) ** (lopsided * self._rng.uniform(0.5, 1)), most
-        )
-        self._annealing.rules = self._annealing.rules and self._annealing.rules._replace(
-            trial_radius=self._trial_radius() * CAP
-        )
+        tether = Tether(usual * (max(most, usual) / usual) ** (lopsided * self._rng.uniform(0.5, 1)), most)
+        for annealing in filter(None, (self._annealing, self._population)):
+            annealing.tether = tether
         return super().anneal(heating, length, None if rules.deck_radius else migration)
 
     def walk(self) -> None:
@@ -110,7 +109,9 @@ class DeckOperators(Operators):
         """Each disc takes the best of a few places, so that few start in a pocket between pinned ones."""
         deck, n, reach = self._deck, self._scaled.n, self._start_radius
         reach = (
-            min(reach, self._scaled_deck.heap_radius) if deck.rules.deck_radius and self._rng.random() < 0.7 else reach
+            min(reach, self._scaled_deck.heap_radius)
+            if deck.rules.deck_radius and self._rng.random() < COMPACT_SHARE
+            else reach
         )
         points = self._deck_polisher.points_for(np.full((2, n), 1e9), self._start_radius)
         for disc in range(deck.rules.free):

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from qpas.kernels.compression import WORK, make_compression
 from qpas.kernels.discs import make_points
 from qpas.problem.instance import Floats
 from qpas.problem.legalise import legalise
 from qpas.problem.verify import in_range
 from qpas.solvers.contract import Report
-from qpas.solvers.fast.compression import WORK, make_compression
-from qpas.solvers.fast.deck.descent import Deck, descend
+from qpas.solvers.fast.deck.descent import Deck, descend, evaluate
 from qpas.solvers.fast.deck.scaling import ScaledDeck
 from qpas.solvers.fast.elite import Candidate
 from qpas.solvers.fast.polish import (
@@ -28,6 +28,7 @@ from qpas.solvers.threads import ThreadBudget
 
 # A rule that cannot be met stays broken as the pressure falls, and its Σ D² over the load then swamps the estimate.
 ROUGH = (2e-2, 3e-3, 3e-4, 3e-5)
+FIRST_PRESSURE = 30  # at most, for each unit of the typical overlap
 MARGINS = (4, 20, 200, 5000)  # in pressures: how much stricter the rules are made, until the layout is legal
 SAFE_STAGE = 2  # a layout is reported here too, since rounding can defeat the last stages
 DEMOTION = 1.002  # of a layout that could not be made legal, so that others get their turn
@@ -54,7 +55,9 @@ class DeckPolisher:
     def estimate(self, layout: Floats, radius: float, to_beat: float) -> Candidate | None:
         points = self.points_for(layout, radius)
         steps = max(min(ROUGH_STEPS, self._budget.work_in(ROUGH_SHARE) // WORK), 2 * LEAST_STEPS)
-        for pressure in ROUGH:
+        # More pressure than the layout is under could wedge a disc that a walk has just freed.
+        depth = math.sqrt(evaluate(self.deck, points, 0.0)[0] / self._scaled.n)
+        for pressure in (each for each in ROUGH if not each > max(FIRST_PRESSURE * depth, ROUGH[-2])):
             estimate = self._descend(self.deck, points, pressure, ROUGH_TOLERANCE, steps)
             if not 0 < estimate < to_beat:
                 return None

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qpas.kernels.disc_types import DiscTypes, make_disc_types
 from qpas.problem.instance import Floats, Instance, Ints
-from qpas.solvers.fast.disc_types import DiscTypes, make_disc_types
 from qpas.solvers.fast.rule_forces import LEAST, MOST, PIN_X, PULL, DeckRules
 from qpas.solvers.fast.scaling import ScaledInstance
 

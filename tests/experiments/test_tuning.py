@@ -1,0 +1,117 @@
+"""`qpas tune`: its search and verdict on simulated runs, and the command itself on real ones."""
+
+import random
+import shlex
+import signal
+import subprocess
+from types import SimpleNamespace
+
+import pytest
+import yaml
+
+from qpas.analysis.gain import NO_GAIN, gain_of
+from qpas.errors import InputError
+from qpas.experiments.planning.plan import PlannedJob
+from qpas.experiments.tuning.preset import check_preset
+from qpas.experiments.tuning.space import split_space
+from qpas.experiments.tuning.study import Study
+from qpas.problem.instance import Instance
+from qpas.solvers.contract import Budget
+from qpas.tracking.runs import StoredRun, read_runs
+from qpas.tracking.store import Store
+
+from support import QPAS, SEED, background, command, stored
+
+NOISY = """
+import random
+
+def solve(instance, budget, rng, report, x, mode):
+    noise = random.Random(f"{x} {rng.random()}").random()
+    half = 2 + 0.1 * abs(x - 7) + 0.02 * noise + (mode == "bad")
+    return [[-half, 0], [half, 0]]
+"""
+
+
+class Simulation:
+    """Stands in for the planner and the workers. R0 is a function of x, with noise of its own for each x and seed."""
+
+    def __init__(self, effect, salt):
+        self.effect, self.salt, self.runs = effect, salt, {}
+
+    def plan(self, overrides):
+        values = {"x": "1", "seed": "0,1,2,3,4"} | dict(each.split("=") for each in overrides)
+        about = {"instance": Instance.of([1]), "budget": Budget(1), "solver": SimpleNamespace(name="mine")}
+        seeds = map(int, values["seed"].split(","))
+        return [PlannedJob((), SimpleNamespace(key=(values["x"], seed), seed=seed, **about)) for seed in seeds]
+
+    def run(self, planned):
+        for x, seed in (each.job.key for each in planned):
+            radius = 100 + self.effect(float(x)) + random.Random(f"{self.salt} {x} {seed}").gauss(0, 1)
+            params = {"instance": "a", "solver": "mine", "seed": str(seed), "seconds": "1", "solver.x": x}
+            self.runs[x, seed] = StoredRun(f"{x} {seed}", "FINISHED", 0, params, {"R0": radius})
+        return self.runs
+
+    def tune(self):
+        outcome = Study(self, *split_space(["x=interval(0,10)"], None), self.run).tune(30)
+        tuned, default = ([self.runs[key] for key in keys] for keys in (outcome.tuned, outcome.default))
+        return float(outcome.winner.removeprefix("x=")), gain_of(tuned, default, len(tuned))[-1]
+
+
+@pytest.mark.parametrize("best", [3.3, 6, 9])
+def test_thirty_trials_find_a_planted_value_and_drop_poor_ones_early(best):
+    simulation = Simulation(lambda x: 3 * abs(x - best), SEED)
+    found, verdict = simulation.tune()
+    assert abs(found - best) < 1
+    assert verdict == "The tuned settings beat the defaults."
+    assert sum(seed < 5 for _, seed in simulation.runs) < 0.9 * 30 * 5
+
+
+def test_a_key_without_effect_shows_no_gain():
+    """One tuning in forty should claim one, so that five in twenty would be a chance of 10⁻⁴."""
+    assert [Simulation(lambda x: 0, (SEED, k)).tune()[1] for k in range(20)].count(NO_GAIN) >= 16
+
+
+@pytest.mark.parametrize(
+    ("overrides", "cause"),
+    [
+        (["instance=a,b", "solver.x=3"], "nothing to tune"),
+        (["seed=interval(0,9)"], "cannot be tuned"),
+        (["solver.x=interval(5,1)"], "must run upwards"),
+        (["solver.x=tag(log,interval(0,1))"], "from above 0"),
+    ],
+)
+def test_a_bad_space_is_refused(overrides, cause):
+    with pytest.raises(InputError, match=cause):
+        split_space(overrides, None)
+
+
+@pytest.mark.parametrize(
+    ("path", "cause"),
+    [("a.txt", "only .yaml"), ("solver/mine.yaml", "would hide"), ("solver/b.yaml", "cannot hold 'jump'")],
+)
+def test_a_bad_preset_is_refused_before_the_tuning(tmp_path, path, cause):
+    with pytest.raises(InputError, match=cause):
+        check_preset(tmp_path / path, "mine", ["jump=swap"])
+
+
+def test_an_interrupted_tuning_resumes_and_its_presets_run(tmp_path):
+    (tmp_path / "conf/solver").mkdir(parents=True)
+    (tmp_path / "conf/solver/noisy.yaml").write_text("_target_: noisy.solve\nx: 0\nmode: bad")
+    (tmp_path / "noisy.py").write_text(NOISY)
+    tune = ["tune", "--config-dir", "conf", "solver=noisy", "solver.x=interval(0,10)", "solver.mode=choice(good,bad)"]
+    tune += ["instance=equal-2", "seed=0", "--trials", 8, "--out"]
+    with background([*QPAS, *tune, "conf/experiment/best.yaml"], tmp_path, stderr=subprocess.PIPE) as process:
+        next(line for line in process.stderr if "4 of 8 trials" in line)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(120) == 130
+    for preset in "conf/experiment/best.yaml", "conf/best.yaml":
+        said = command(*tune, preset, cwd=tmp_path).stdout
+        assert "tuned against defaults: better" in said
+        use = shlex.split(said.partition("To use it: qpas ")[2])
+        command(*use, "instance=equal-2", f"seed={len(preset)}", "hydra/launcher=basic", cwd=tmp_path)
+    runs = read_runs(Store.at(f"sqlite:///{tmp_path}/mlflow.db"), "qpas-tuning-noisy")
+    assert sum(run.status == "FINISHED" for run in runs) == 8 + 3 + 2 * 10
+    best = yaml.safe_load((tmp_path / "conf/best.yaml").read_text())["solver"]
+    assert [(run.params["solver.mode"], float(run.params["solver.x"])) for run in stored(tmp_path)] == [
+        ("good", best["x"])
+    ] * 2
