@@ -164,7 +164,7 @@ def _section(runs: pd.DataFrame, texts: pd.DataFrame, keys: list[str]) -> Sectio
     }
     solvers = sorted(bases, key=lambda solver: (solver != defaults(solver)["solver"], _natural(solver)))
     baseline = {"solver": solvers[0]} if len(solvers) > 1 else {}
-    baseline |= {key: base for key in keys for solver in reversed(solvers) if (base := bases[solver].get(key))}
+    baseline |= {key: bases[solver][key] for key in keys for solver in reversed(solvers) if key in bases[solver]}
     names, variants = {}, {}
     for row, settings in rows.items():
         base = bases[settings["solver"]]

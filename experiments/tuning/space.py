@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import IntervalSweep
 from hydra.errors import HydraException
 
 from qpas.errors import InputError, first_line, quote
@@ -19,7 +18,7 @@ DIGITS = 4  # of a value, so that a preset is readable
 @dataclass(frozen=True)
 class Dimension:
     key: str
-    interval: IntervalSweep | None = None
+    interval: Any = None  # Hydra's IntervalSweep
     choices: tuple[str, ...] = ()  # whole overrides
     ordered: bool = False
 
@@ -52,12 +51,13 @@ def split_space(overrides: list[str], loader: Any) -> tuple[list[Dimension], lis
             (override,) = parser.parse_overrides([text])
         except HydraException as error:
             raise InputError(f"cannot read {quote(text)}: {first_line(error)}") from None
-        key, value = override.get_key_element(), override.value()
-        if override.key_or_group in CASES and isinstance(value, IntervalSweep):
+        key = override.get_key_element()
+        value: Any = override.value()
+        if override.key_or_group in CASES and override.is_interval_sweep():
             raise InputError(f"{quote(override.key_or_group)} is no setting of a solver, so it cannot be tuned")
         if not override.is_sweep_override() or override.key_or_group in CASES:
             others.append(text)
-        elif not isinstance(value, IntervalSweep):
+        elif not override.is_interval_sweep():
             (choices,) = grid_of([text], loader).values()
             space.append(Dimension(key, choices=tuple(choices), ordered=override.is_range_sweep()))
         elif not value.start < value.end < float("inf") or not value.start > (

@@ -37,6 +37,7 @@ def tune(
         raise typer.Exit(status)
     solver, overrides, winner, tuned, default = tuning.outcome
     runs = finished_runs(*place, tuned | default)
-    lines = gain_of(*([runs[key] for key in keys if key in runs] for keys in (tuned, default)), wanted=len(tuned))
+    ours, theirs = ([runs[key] for key in keys if key in runs] for keys in (tuned, default))
+    lines = gain_of(ours, theirs, wanted=len(tuned))
     command = write_preset(out, solver, overrides, lines[-1], tuning.config_dir)
     say(f"The winner: {winner}", *lines, f"Wrote {out}. To use it: {command}")

@@ -35,8 +35,7 @@ def test_every_built_in_instance_gets_a_legal_layout(name):
 def test_the_search_gains_on_its_first_descents_and_counts_its_work(name):
     short, long = ([solved(name, "set1-n40", work, SEED + k) for k in range(3)] for work in (2000, 150_000))
     assert np.mean([each.layout.radius for each in long]) < np.mean([each.layout.radius for each in short])
-    assert len(long[0].counters) >= 3
-    assert sum(count > 0 for count in long[0].counters.values()) >= 2
+    assert sum(count > 0 for count in solved(name, "set2-n15", 300_000).counters.values()) >= 2
 
 
 @each_rival

@@ -49,7 +49,7 @@ class ColumnDoubts:
             yield self._about_used(role, "is one of several columns that have a letter for a heading")
         for other in self._left_out:
             each = self._table.headings[other]
-            rival = next((size for size in ("diameter", "radius") if size in each.meanings), None)
+            rival: str | None = next((size for size in ("diameter", "radius") if size in each.meanings), None)
             if own.name[1:2] in ("", " ") and each.name[:2] == f"{own.name[:1]} ":  # r_a beside r_i
                 rival = rival or role
             if not each.meanings.isdisjoint({"inner", "elsewhere"}):

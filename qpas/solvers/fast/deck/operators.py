@@ -66,8 +66,9 @@ class DeckOperators(Operators):
         rules, (usual, most) = self._deck.rules, self._tether
         lopsided = min(max(math.hypot(rules.target_x, rules.target_y) - rules.slack, 0), 1)
         tether = Tether(usual * (max(most, usual) / usual) ** (lopsided * self._rng.uniform(0.5, 1)), most)
-        for annealing in filter(None, (self._annealing, self._population)):
-            annealing.tether = tether
+        self._annealing.tether = tether
+        if self._population:
+            self._population.tether = tether
         return super().anneal(heating, length, None if rules.deck_radius else migration)
 
     def walk(self) -> None:
