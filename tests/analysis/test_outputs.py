@@ -40,10 +40,10 @@ def rows_of(path):
 
 def test_load_runs_is_tidy_and_typed(folder):
     runs = load_runs(f"sqlite:///{str(folder).replace('%', '%25')}/mlflow.db")
-    assert len(runs) == 14 * 2 * 2 + 4
+    assert len(runs) == 14 * 7 * 2 + 4
     kinds = {"seed": "Int64", "tabu": "boolean", "R0": "float64", "jump": "str", "solver.trial_share": "float64"}
     assert {name: str(runs[name].dtype) for name in kinds} == kinds
-    assert runs.jump.isna().equals(runs.solver == "fast")
+    assert runs.jump.isna().equals(runs.solver != "qpas")
     assert [history[-1, 1] for history in runs.history] == runs.R0.tolist()
 
 

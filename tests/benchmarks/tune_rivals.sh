@@ -3,7 +3,7 @@
 set -euo pipefail
 log() { echo "solver.$1=tag(log,interval($2,$3))"; }
 tune() {
-    qpas tune "solver=$1" "${@:2}" instance=practice-deck-1,practice-masses-1,practice-sizes-15 seed=0,1 seconds=0.5 \
+    qpas tune "solver=$1" "${@:2}" instance=practice-deck-1,practice-masses-1,practice-sizes-15 seed=0,1 evaluations=500000 \
         --trials 20 --out "conf/solver/$1_tuned.yaml"
 }
 moves=('solver.swap_share=interval(0.2,1)' 'solver.reach=range(1,7)')

@@ -55,9 +55,8 @@ CLEAN = {
     "totals": ("Tag,OD,Qty\na,4,2\nb,6,1\nSubtotal A,,3\nc,2,1\nTotal cables:,12,4", [2, 2, 3, 1]),
     "a total without a name": ("Tag,OD,Qty\na,4,2\nb,6,1\n,,3", [2, 2, 3]),
     "a total above": ("Tag,OD,Qty\nAll,,4\na,4,2\nb,6,1\nc,2,1", [2, 2, 3, 1]),
-    "an invoice's sums": ("Tag,OD,Price,Sum\na,4,2,2\n,,VAT,0.4", [2]),
+    "an invoice's sums": ("Tag,OD,Price,Sum\na,4,2.5,2.5\n,,VAT,0.5", [2]),
     "numbered columns": ("Поз.;Наименование;Dн, мм;Кол.\n1;2;3;4\n1;Труба;8;1", [4]),
-    "a bearing": ("name,d,D,B\n,mm,mm,mm\n6004,20,42,12", [21]),
     "a paper's table": ("| $i$ | $r_i$ / mm |\n|---|---|\n| 1 | 38<sup>a</sup> |\n| 2 | 5 |", [38, 5]),
     "pandas": ('{"columns": ["OD", "qty"], "index": [0], "data": [[4, 2]]}', [2, 2]),
     "a part that is no total": ("name,OD\nTotal station,4\nb,6", [2, 3]),
@@ -71,7 +70,7 @@ CLEAN = {
     "a count and a container": ("3 9.5\n1\n2\n4", [1, 2, 4]),
     "one line": ("1.5, 2, 3", [1.5, 2, 3]),
     "one long line": ("2 " * 700, [2] * 700),
-    "one line of diameters": ("# diameters\n2 4 6", [1, 2, 3]),
+    "one line of diameters": ("# diameters\n3 4 6", [1.5, 2, 3]),
     "a count and an index": ("3\n1 0.9\n2 0.5\n3 0.4", [0.9, 0.5, 0.4]),
     "an index from 0": ("0 0.9\n1 0.5", [0.9, 0.5]),
     "an index, a radius and a mass": ("1 0.9 2.5\n2 0.5 1", [0.9, 0.5]),
@@ -104,7 +103,7 @@ DOUBTFUL = [
     ("1\t0.9\n2\t0.5\n3\t0.4", "runs 1, 2, 3", [1, 2, 3], [0.9, 0.5, 0.4]),
     ("4\n3\n2\n2\n1", "read as the count", [3, 2, 2, 1], [3, 2, 2, 1]),
     ("2\n3\n4", "read as a radius", [2, 3, 4], [3, 4]),
-    ("Diameters, measured on site\nMay\n\n4 1\n6 2", "speaks of a diameter", [4, 6], [2, 3]),
+    ("# diameters, measured on site\n4 1\n6 2", "speaks of a diameter", [2, 3], [2, 3]),
     ("Tag,OD\n3 x Feeder,4", "is packed as one disc", [2], None),
     ("Tag,OD,Qty\na,4,1\nSpare\nb,6,1", "'Spare' has no size", [2, 3], None),
     ("Tag,OD\na,4\nb,6\nTotal,7", "skipped as a total", [2, 3], None),
@@ -122,6 +121,11 @@ def test_a_doubt_gets_a_warning_whose_option_settles_it(content, warning, radii,
         flag, value = shlex.split(re.search(r"--[\w-]+ ('[^']*'|[\w=]+)", line)[0])
         again = read(content, **{flag[2:].replace("-", "_"): (value,) if flag == "--column" else value})
         assert (again.instance.radii.tolist(), again.warnings()) == (settled, [])
+
+
+def test_a_bearing_takes_the_capital_d_and_says_that_the_other_letters_may_be_sizes():
+    reading = read("name,d,D,B\n,mm,mm,mm\n6004,20,42,12")
+    assert (reading.instance.radii.tolist(), len(reading.warnings())) == ([21], 2)
 
 
 def test_a_column_can_be_ignored_by_heading_or_number():

@@ -15,6 +15,8 @@ from qpas.formats.reading.vocabulary import unit_of
 
 LARGEST_QUANTITY = 999  # a column with larger numbers holds part numbers or prices
 MULTIPLE = re.compile(r"^\d{1,3} ?[x×] +[^\W\d]|[ (][x×] ?\d{1,3}\)?$|\(\d{1,3} ?(x|×|pcs|off)\)", re.IGNORECASE)
+VAGUE = frozenset({"part", "parts", "number", "label", "filler", "total", "unit", "count"})  # a quantity may have these
+QUALIFIERS = frozenset({"outer", "largest", "nominal"})  # beside an unknown word, these say nothing of the column
 USE_OR_IGNORE = "give {} to use it, or {}"
 
 
@@ -74,7 +76,7 @@ class ColumnDoubts:
         label = self._places.get("label")
         for other in self._left_out:
             each, values = self._table.headings[other], self._values(other)
-            known = each.meanings - {"part", "parts", "number", "label", "filler", "total", "unit", "count"}
+            known = each.meanings - VAGUE - (frozenset() if each.understood else QUALIFIERS)
             serial = len(set(values)) == len(values) and (
                 not each.meanings.isdisjoint({"number", "label"}) or (other == 0 and values == sorted(values))
             )

@@ -158,7 +158,7 @@ def test_the_dynamics_hold_their_temperature_and_return_the_discs_in_order():
     for temperature in 4e-3, 1e-3, 2e-4:
         conditions = langevin.Conditions(temperature, 0.2, 0.02, 10.0)
         langevin.integrate(
-            soft_discs, dynamics, make_disc_types(radii, radii), make_rng_state(rng), points, conditions, 2000
+            soft_discs, dynamics, make_disc_types(radii, radii), make_rng_state(rng), points, conditions, 2000, None
         )
     assert 0.8 < dynamics.velocities[:, :3000].var() / 2e-4 < 2  # long steps and simultaneous swaps make it about 1.4
     assert dynamics.state[langevin.SWAPS] > 0
@@ -182,7 +182,14 @@ def test_swaps_leave_the_centroid_to_its_thermal_spread():
     )
     for _ in range(300):
         langevin.integrate(
-            soft_discs, dynamics, types, rng_state, points, langevin.Conditions(temperature, 0.17, 0.04, tether), 300
+            soft_discs,
+            dynamics,
+            types,
+            rng_state,
+            points,
+            langevin.Conditions(temperature, 0.17, 0.04, tether),
+            300,
+            None,
         )
         centroids.append(points @ soft_discs.discs.weights)
     # The centroid moves slowly, so one run gives 0.6 to 2 times the thermal spread. Unbalanced swaps give 8 or more.
