@@ -3,8 +3,8 @@
 set -euo pipefail
 log() { echo "solver.$1=tag(log,interval($2,$3))"; }
 tune() {
-    qpas tune "solver=$1" "${@:2}" instance=practice-deck-1,practice-masses-1,practice-sizes-15 seed=0,1 evaluations=500000 \
-        --trials 20 --out "conf/solver/$1_tuned.yaml"
+    qpas tune "solver=$1" "${@:2}" instance=practice-deck-1,practice-masses-1,practice-sizes-15 \
+        'seed=range(4)' evaluations=500000 --trials 32 --out "conf/solver/$1_tuned.yaml"
 }
 moves=('solver.swap_share=interval(0.2,1)' 'solver.reach=range(1,7)')
 tune annealing "$(log temperature 0.0003 0.02)" "$(log cooling 0.02 1)" "${moves[@]}"

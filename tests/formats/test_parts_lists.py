@@ -150,9 +150,10 @@ def test_a_column_can_be_ignored_by_heading_or_number():
         ("1 " * 20_003, "more than 20,000"),
         (markdown([["OD"], *[[1]] * 30_000]), "more than 20,000"),
         (markdown([["Tag", "OD"], ["a", 4]]) + "\n" + markdown([["Duct", "Radius"], ["b", 9]]), "a second table"),
+        ("Here: | Tag | OD | Qty |\n|---|---|---|\n| a | 8 | 2 |", "line 1: the header and its underline differ"),
         (ods([["r"], [1]], repeats=10**9), "more than 20,000"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_a_refusal_names_the_cause(content, message):
     with pytest.raises(InputError, match=message):

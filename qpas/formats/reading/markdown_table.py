@@ -31,7 +31,7 @@ def inside_fences(text: str) -> str:
 
 def markdown_table(text: str, name: str, test: HeaderTest) -> Table:
     """The tables that have a size. Several must have the same header, and are then one list."""
-    tables = [split_rows(name, rows, test) for rows in _tables(text)]
+    tables = [split_rows(name, rows, test) for rows in _tables(text, name)]
     keyed = [table for table in tables if table.header and test.key_columns(table.header)]
     table, *later = keyed or tables or [Table(name, None, [])]
     for other in later if keyed else ():
@@ -52,18 +52,20 @@ def _first_line(table: Table) -> int:
     return min((row.line for row in (table.header, *table.titles[:1], *table.rows[:1]) if row), default=0)
 
 
-def _tables(text: str) -> Iterator[list[Row]]:
+def _tables(text: str, name: str) -> Iterator[list[Row]]:
     """A table runs from the line above an underline up to the next. Prose between its rows is passed over."""
     rows: list[Row] = []
-    count = tables = 0
+    count, tables, above = 0, 0, ""
     for number, line in enumerate(text.split("\n"), 1):
         if "|" not in line:
             continue
         if not UNDERLINE.fullmatch(line):
             rows.append(Row(number, _cells(line)))
-            count += 1
+            count, above = count + 1, line.lstrip()
             check_count(max(count - MOST_OTHER_ROWS, 1))
         elif rows and rows[-1].line == number - 1 and (not tables or len(rows) == 1 or rows[-2].line < number - 2):
+            if line.lstrip().startswith("|") != above.startswith("|") and len(_cells(line)) != len(rows[-1].cells):
+                raise InputError(f"{quote(name)}, line {number - 1}: the header and its underline differ in width")
             if tables:
                 yield rows[:-1]
             rows, tables = [Row(number, rows[-1].cells)], tables + 1
