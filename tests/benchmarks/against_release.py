@@ -134,11 +134,17 @@ def others():
     return dict([problem(name, True) for name in provenances()] + [problem(name, False) for name in families])
 
 
+def fixed_work():
+    names = "linear-30", "practice-deck-2", "practice-sizes-6", "set3-n162", "equal-300", "linear-1000"
+    return {name: problem(name, True)[1] | {"evaluations": 20_000_000 // len(built_in(name))} for name in names}
+
+
 # The problems, our seconds and the release's, the seeds, and what to print.
 CHECKS = {
     "speed": (held_out, (0.6, 2, 6), 16, print_radii),
     "decks": (decks, (20, 20), 5, print_radii),
     "fit": (ducts, (60, 60), 16, print_times),
+    "work": (fixed_work, (1, 1), 16, print_times),  # for a change that should leave the search as it is
     "others": (others, (1, 1), 16, print_radii),
 }
 

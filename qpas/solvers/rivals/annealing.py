@@ -30,10 +30,10 @@ SCORE, TRIED, ACCEPTED = range(3)
 class Settings:
     """`conf/solver/annealing.yaml` explains them."""
 
-    temperature: float = 0.003
-    cooling: float = 0.1
-    swap_share: float = 0.6
-    reach: int = 3
+    temperature: float = 0.0007084
+    cooling: float = 0.03693
+    swap_share: float = 0.7556
+    reach: int = 5
 
     def __post_init__(self) -> None:
         check_settings(self, shares="swap_share", counts="reach", positive="temperature cooling")

@@ -30,11 +30,11 @@ BINS = 1 << 16  # scores that are this many bins apart share one, which no walk 
 class Settings:
     """`conf/solver/basin_filling.yaml` explains them."""
 
-    paving: float = 1e-05
-    bin_width: float = 0.0003
-    temperature: float = 0.0005
-    swap_share: float = 0.6
-    reach: int = 3
+    paving: float = 8.009e-06
+    bin_width: float = 0.001325
+    temperature: float = 0.0005443
+    swap_share: float = 0.6963
+    reach: int = 6
 
     def __post_init__(self) -> None:
         check_settings(self, shares="swap_share paving temperature", counts="reach", positive="bin_width")
@@ -51,11 +51,15 @@ def warm_up() -> None:
 
 class BasinFilling:
     def __init__(self, settings: Settings, landscape: Landscape) -> None:
-        self._rules, self._landscape, self._layouts = _Rules(**vars(settings)), landscape, make_layouts(landscape, 2)
+        self._parameters, self._landscape, self._layouts = (
+            _Parameters(**vars(settings)),
+            landscape,
+            make_layouts(landscape, 2),
+        )
         self._state, self._histogram = np.array([math.inf, 0, 0]), np.zeros(BINS, np.int64)
 
     def advance(self) -> None:
-        _pave(self._landscape, self._layouts, self._state, self._histogram, self._rules)
+        _pave(self._landscape, self._layouts, self._state, self._histogram, self._parameters)
 
     def counters(self) -> dict[str, float]:
         tried, accepted = self._state[TRIED], self._state[ACCEPTED]
@@ -66,7 +70,7 @@ class BasinFilling:
         }
 
 
-class _Rules(NamedTuple):
+class _Parameters(NamedTuple):
     paving: float
     bin_width: float
     temperature: float
@@ -80,7 +84,7 @@ def _bin_of(score: float, width: float) -> int:
 
 
 @kernel
-def _pave(landscape: Landscape, layouts: Floats, state: Floats, histogram: Ints, rules: _Rules) -> None:
+def _pave(landscape: Landscape, layouts: Floats, state: Floats, histogram: Ints, parameters: _Parameters) -> None:
     current, trial = layouts[0], layouts[1]
     while may_go_on(landscape):
         if state[SCORE] == math.inf:
@@ -88,15 +92,15 @@ def _pave(landscape: Landscape, layouts: Floats, state: Floats, histogram: Ints,
             state[SCORE] = descend(landscape, current)
             continue
         copy(current, trial)
-        move(landscape, trial, rules.swap_share, rules.reach)
+        move(landscape, trial, parameters.swap_share, parameters.reach)
         score = descend(landscape, trial)
-        here, there = _bin_of(state[SCORE], rules.bin_width), _bin_of(score, rules.bin_width)
+        here, there = _bin_of(state[SCORE], parameters.bin_width), _bin_of(score, parameters.bin_width)
         histogram[here] += 1
         state[TRIED] += 1
         cost, new_cost = (
-            state[SCORE] * (1 + rules.paving * histogram[here]),
-            score * (1 + rules.paving * histogram[there]),
+            state[SCORE] * (1 + parameters.paving * histogram[here]),
+            score * (1 + parameters.paving * histogram[there]),
         )
-        if accepts(landscape, cost, new_cost, rules.temperature):
+        if accepts(landscape, cost, new_cost, parameters.temperature):
             state[SCORE], state[ACCEPTED] = score, state[ACCEPTED] + 1
             copy(trial, current)

@@ -32,10 +32,10 @@ SAME = 1e-5  # layouts whose scores differ by less than this share are taken for
 class Settings:
     """`conf/solver/scatter_search.yaml` explains them."""
 
-    reference_set: int = 5
-    improvement: int = 40
-    swap_share: float = 0.6
-    reach: int = 3
+    reference_set: int = 10
+    improvement: int = 160
+    swap_share: float = 0.5692
+    reach: int = 5
 
     def __post_init__(self) -> None:
         check_settings(self, shares="swap_share", counts="reference_set improvement reach")
@@ -52,7 +52,11 @@ def warm_up() -> None:
 
 class ScatterSearch:
     def __init__(self, settings: Settings, landscape: Landscape) -> None:
-        self._rules, self._landscape, size = _Rules(**vars(settings)), landscape, max(settings.reference_set, 2)
+        self._parameters, self._landscape, size = (
+            _Parameters(**vars(settings)),
+            landscape,
+            max(settings.reference_set, 2),
+        )
         layouts, n = make_layouts(landscape, size + 2), landscape.compression.discs.n
         self._set = _ReferenceSet(
             layouts[:size],
@@ -64,7 +68,7 @@ class ScatterSearch:
         )
 
     def advance(self) -> None:
-        _search(self._landscape, self._set, self._rules)
+        _search(self._landscape, self._set, self._parameters)
 
     def counters(self) -> dict[str, float]:
         counts = self._set.counts.tolist()
@@ -75,7 +79,7 @@ class ScatterSearch:
         }
 
 
-class _Rules(NamedTuple):
+class _Parameters(NamedTuple):
     reference_set: int
     improvement: int
     swap_share: float
@@ -92,12 +96,12 @@ class _ReferenceSet(NamedTuple):
 
 
 @kernel
-def _improve(landscape: Landscape, own: _ReferenceSet, rules: _Rules) -> float:
+def _improve(landscape: Landscape, own: _ReferenceSet, parameters: _Parameters) -> float:
     """Descend the child, and then keep every move that helps."""
     score, idle = descend(landscape, own.child), 0
-    while idle < rules.improvement and has_time(landscape):
+    while idle < parameters.improvement and has_time(landscape):
         copy(own.child, own.trial)
-        move(landscape, own.trial, rules.swap_share, rules.reach)
+        move(landscape, own.trial, parameters.swap_share, parameters.reach)
         reached, idle = descend(landscape, own.trial), idle + 1
         if reached < score * (1 - SAME):
             score, idle = reached, 0
@@ -164,7 +168,7 @@ def _worst(scores: Floats, below: float) -> int:
 
 
 @kernel
-def _search(landscape: Landscape, own: _ReferenceSet, rules: _Rules) -> None:
+def _search(landscape: Landscape, own: _ReferenceSet, parameters: _Parameters) -> None:
     size, scores, counts = len(own.scores), own.scores, own.counts
     while may_go_on(landscape):
         worst = 0
@@ -173,7 +177,7 @@ def _search(landscape: Landscape, own: _ReferenceSet, rules: _Rules) -> None:
         first, second = counts[PAIR] // size, counts[PAIR] % size
         if scores[worst] == math.inf:
             _diversify(landscape, own)
-            scores[worst] = _improve(landscape, own, rules)
+            scores[worst] = _improve(landscape, own, parameters)
             copy(own.child, own.members[worst])
         elif first == size:  # a round has combined every pair
             for _ in range(size // 2 * (counts[ADMITTED_IN_ROUND] == 0)):
@@ -184,7 +188,7 @@ def _search(landscape: Landscape, own: _ReferenceSet, rules: _Rules) -> None:
             counts[PAIR] += 1
             if first < second:
                 _combine(landscape, own, own.members[first], own.members[second])
-                score = _improve(landscape, own, rules)
+                score = _improve(landscape, own, parameters)
                 counts[COMBINATIONS] += 1
                 new = score < scores[worst]
                 for member in range(size):

@@ -32,11 +32,11 @@ SAME = 1e-5  # a move that changes the score by less than this share has fallen 
 class Settings:
     """`conf/solver/tabu_search.yaml` explains them."""
 
-    candidates: int = 12
-    tenure: float = 0.2
-    patience: int = 200
-    swap_share: float = 0.6
-    reach: int = 3
+    candidates: int = 19
+    tenure: float = 0.08357
+    patience: int = 120
+    swap_share: float = 0.6481
+    reach: int = 4
 
     def __post_init__(self) -> None:
         check_settings(self, shares="swap_share tenure", counts="candidates patience reach")
@@ -53,12 +53,18 @@ def warm_up() -> None:
 
 class TabuSearch:
     def __init__(self, settings: Settings, landscape: Landscape) -> None:
-        self._rules, self._landscape, self._layouts = _Rules(**vars(settings)), landscape, make_layouts(landscape, 3)
+        self._parameters, self._landscape, self._layouts = (
+            _Parameters(**vars(settings)),
+            landscape,
+            make_layouts(landscape, 3),
+        )
         self._free_at, self._counts = np.zeros(landscape.compression.discs.n, np.int64), np.zeros(4, np.int64)
         self._score = math.inf
 
     def advance(self) -> None:
-        self._score = _search(self._landscape, self._layouts, self._free_at, self._counts, self._rules, self._score)
+        self._score = _search(
+            self._landscape, self._layouts, self._free_at, self._counts, self._parameters, self._score
+        )
 
     def counters(self) -> dict[str, float]:
         return {
@@ -67,7 +73,7 @@ class TabuSearch:
         }
 
 
-class _Rules(NamedTuple):
+class _Parameters(NamedTuple):
     candidates: int
     tenure: float
     patience: int
@@ -76,18 +82,20 @@ class _Rules(NamedTuple):
 
 
 @kernel
-def _search(landscape: Landscape, layouts: Floats, free_at: Ints, counts: Ints, rules: _Rules, score: float) -> float:
+def _search(
+    landscape: Landscape, layouts: Floats, free_at: Ints, counts: Ints, parameters: _Parameters, score: float
+) -> float:
     current, trial, chosen = layouts[0], layouts[1], layouts[2]
     while may_go_on(landscape):
-        if score == math.inf or counts[IDLE] >= rules.patience:
+        if score == math.inf or counts[IDLE] >= parameters.patience:
             randomise(landscape, current)
             score = descend(landscape, current)
             counts[IDLE], counts[RESTARTS] = 0, counts[RESTARTS] + 1
             continue
         best, least, first, second = landscape.state[BEST], math.inf, 0, 0
-        for _ in range(rules.candidates):
+        for _ in range(parameters.candidates):
             copy(current, trial)
-            a, b = move(landscape, trial, rules.swap_share, rules.reach)
+            a, b = move(landscape, trial, parameters.swap_share, parameters.reach)
             reached = descend(landscape, trial)
             allowed = max(free_at[a], free_at[b]) <= counts[STEPS] or reached < best
             if allowed and reached < least and abs(reached - score) > SAME * score:
@@ -98,7 +106,7 @@ def _search(landscape: Landscape, layouts: Floats, free_at: Ints, counts: Ints, 
         counts[IDLE] = 0 if least < best else counts[IDLE] + 1
         if least < math.inf:
             counts[ASPIRATIONS] += max(free_at[first], free_at[second]) > counts[STEPS]
-            tenure = int(rules.tenure * len(free_at)) + random_index(landscape.rng_state, 3)
+            tenure = int(parameters.tenure * len(free_at)) + random_index(landscape.rng_state, 3)
             score, free_at[first], free_at[second] = least, counts[STEPS] + 1 + tenure, counts[STEPS] + 1 + tenure
             copy(chosen, current)
         counts[STEPS] += 1
