@@ -32,10 +32,21 @@ def test_every_built_in_instance_gets_a_legal_layout(name):
 
 
 @each_rival
-def test_the_search_gains_on_its_first_descents_and_counts_its_work(name):
+def test_the_search_gains_on_its_first_descents(name):
     short, long = ([solved(name, "set1-n40", work, SEED + k) for k in range(3)] for work in (2000, 150_000))
     assert np.mean([each.layout.radius for each in long]) < np.mean([each.layout.radius for each in short])
-    assert sum(count > 0 for count in solved(name, "set2-n15", 300_000).counters.values()) >= 2
+
+
+@each_rival
+def test_the_counters_count(name):
+    quick = {"scatter_search": {"reference_set": 3, "improvement": 2}, "tabu_search": {"patience": 5}}
+    counters = solved(name, "linear-8", 300_000, **quick.get(name, {})).counters
+    if name == "pso":
+        assert counters.pop("descents") == 0
+    if name == "tabu_search":
+        assert counters.pop("aspirations") < counters["steps"]  # which are rare, so a seed may have none
+    assert len(counters) >= 2
+    assert all(count > 0 for count in counters.values()), counters
 
 
 @each_rival

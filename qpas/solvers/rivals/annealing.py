@@ -59,7 +59,7 @@ class Annealing:
         _anneal(self._landscape, self._layouts, self._state, temperature, settings.swap_share, settings.reach)
 
     def counters(self) -> dict[str, float]:
-        return {"moves_tried": self._state[TRIED], "moves_accepted": self._state[ACCEPTED]}
+        return {"moves_tried": int(self._state[TRIED]), "moves_accepted": int(self._state[ACCEPTED])}
 
 
 @kernel

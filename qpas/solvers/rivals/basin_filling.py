@@ -51,21 +51,17 @@ def warm_up() -> None:
 
 class BasinFilling:
     def __init__(self, settings: Settings, landscape: Landscape) -> None:
-        self._parameters, self._landscape, self._layouts = (
-            _Parameters(**vars(settings)),
-            landscape,
-            make_layouts(landscape, 2),
-        )
+        self._parameters, self._landscape = _Parameters(**vars(settings)), landscape
+        self._layouts = make_layouts(landscape, 2)
         self._state, self._histogram = np.array([math.inf, 0, 0]), np.zeros(BINS, np.int64)
 
     def advance(self) -> None:
         _pave(self._landscape, self._layouts, self._state, self._histogram, self._parameters)
 
     def counters(self) -> dict[str, float]:
-        tried, accepted = self._state[TRIED], self._state[ACCEPTED]
         return {
-            "moves_tried": tried,
-            "moves_accepted": accepted,
+            "moves_tried": int(self._state[TRIED]),
+            "moves_accepted": int(self._state[ACCEPTED]),
             "bins_visited": int(np.count_nonzero(self._histogram)),
         }
 

@@ -52,11 +52,8 @@ def warm_up() -> None:
 
 class ScatterSearch:
     def __init__(self, settings: Settings, landscape: Landscape) -> None:
-        self._parameters, self._landscape, size = (
-            _Parameters(**vars(settings)),
-            landscape,
-            max(settings.reference_set, 2),
-        )
+        self._parameters, self._landscape = _Parameters(**vars(settings)), landscape
+        size = max(settings.reference_set, 2)
         layouts, n = make_layouts(landscape, size + 2), landscape.compression.discs.n
         self._set = _ReferenceSet(
             layouts[:size],

@@ -53,11 +53,8 @@ def warm_up() -> None:
 
 class TabuSearch:
     def __init__(self, settings: Settings, landscape: Landscape) -> None:
-        self._parameters, self._landscape, self._layouts = (
-            _Parameters(**vars(settings)),
-            landscape,
-            make_layouts(landscape, 3),
-        )
+        self._parameters, self._landscape = _Parameters(**vars(settings)), landscape
+        self._layouts = make_layouts(landscape, 3)
         self._free_at, self._counts = np.zeros(landscape.compression.discs.n, np.int64), np.zeros(4, np.int64)
         self._score = math.inf
 
