@@ -19,7 +19,7 @@ report: install
 
 test: .venv/dev-installed
 	.ci/system-packages
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 install: .venv/installed
 
