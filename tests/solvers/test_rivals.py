@@ -1,6 +1,7 @@
 """The rivals, beyond the contract that every solver keeps."""
 
 from dataclasses import asdict
+from functools import partial
 from importlib import import_module
 from importlib.resources import files
 
@@ -11,9 +12,11 @@ from omegaconf import OmegaConf
 import qpas
 from qpas.kernels.random import make_rng_state
 from qpas.problem.catalogue import built_in, provenances
-from qpas.solvers.contract import Budget
-from qpas.solvers.rivals import landscape, scatter_search
+from qpas.solvers.contract import Budget, Report
+from qpas.solvers.rivals import annealing, landscape, scatter_search
+from qpas.solvers.rivals.driver import Driver
 from qpas.solvers.runner import BUILT_IN, RIVALS, Solver, run
+from qpas.solvers.threads import ThreadBudget
 
 import naive
 from support import SEED
@@ -47,6 +50,15 @@ def test_the_counters_count(name):
         assert counters.pop("aspirations") < counters["steps"]  # which are rare, so a seed may have none
     assert len(counters) >= 2
     assert all(count > 0 for count in counters.values()), counters
+
+
+def test_an_early_best_is_reported_early_at_full_precision():
+    """Or T in the tables would be the whole budget."""
+    instance, budget, reports = built_in("linear-5"), Budget(None, 500_000), []
+    part = ThreadBudget(budget)
+    report = Report(instance, budget, 0, lambda radius: reports.append((part.used, radius)))
+    Driver(instance, part, np.random.default_rng(SEED), report).run(partial(annealing.Annealing, annealing.Settings()))
+    assert min(radius for used, radius in reports if used < 0.5) < reports[-1][1] * (1 + 1e-8)
 
 
 @each_rival

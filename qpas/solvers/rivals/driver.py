@@ -13,7 +13,7 @@ from qpas.kernels.random import make_rng_state
 from qpas.problem.bounds import ring_layout
 from qpas.problem.instance import Floats, Instance
 from qpas.problem.legalise import legalise
-from qpas.problem.verify import in_range
+from qpas.problem.verify import extents, in_range
 from qpas.solvers.contract import Budget, Report
 from qpas.solvers.rivals.landscape import BEST, DESCENTS, END, PROGRESS, UNTIL, Landscape, make_landscape
 from qpas.solvers.threads import ThreadBudget, run_in_threads
@@ -63,8 +63,8 @@ class Driver:
         self._landscape = make_landscape(
             self._radii, instance.weights[self._order], budget.work_counter, make_rng_state(rng)
         )
-        self._polished_score, self._polish_work = math.inf, 0
-        self._kept: Floats | None = None  # the best layout after its rough polish
+        self._polished_score, self._rough_radius, self._polish_work = math.inf, math.inf, 0
+        self._unfinished: Floats | None = None  # the best layout, between its rough polish and its fine one
 
     def run(self, make: Callable[[Landscape], Search]) -> None:
         budget, state, search = self._budget, self._landscape.state, make(self._landscape)
@@ -75,27 +75,38 @@ class Driver:
             state[END] = budget.done + max(budget.work_in(left), 1)
             search.advance()
             if state[BEST] <= target or self._polish_work <= EARLY_POLISH_SHARE * budget.done:
-                self._polish_best()
-        self._polish_best()
-        if self._kept is not None:
-            self._polish(self._kept, FINE)
+                # A best that has lasted a slice is finished now, or the time to it would always be the whole budget.
+                if state[BEST] == self._polished_score:
+                    self._polish_finely()
+                self._polish_roughly()
+        self._polish_roughly()
+        self._polish_finely()
         self._report.counters.update(search.counters(), descents=int(state[DESCENTS]))
 
-    def _polish_best(self) -> None:
+    def _polish_roughly(self) -> None:
         if (score := self._landscape.state[BEST]) < self._polished_score:
-            before, points = self._budget.done, self._landscape.best.copy()
-            self._kept = points if self._polish(points, ROUGH) else self._kept
-            self._polished_score, self._polish_work = score, self._polish_work + self._budget.done - before
+            self._polished_score, points = score, self._landscape.best.copy()
+            if (radius := self._polish(points, ROUGH)) < self._rough_radius:
+                self._rough_radius, self._unfinished = radius, points
 
-    def _polish(self, points: Floats, pressures: tuple[float, ...]) -> bool:
-        """Let the pressure fall, and report the result. Returns whether it is the best so far."""
-        compression, n = self._landscape.compression, len(self._radii)
+    def _polish_finely(self) -> None:
+        if self._unfinished is not None:
+            self._polish(self._unfinished, FINE)
+            self._unfinished = None
+
+    def _polish(self, points: Floats, pressures: tuple[float, ...]) -> float:
+        """Let the pressure fall, and report the result. Returns its radius."""
+        compression, n, before = self._landscape.compression, len(self._radii), self._budget.done
         affordable = self._budget.work_in(1 - self._budget.used) // (WORK * (len(ROUGH) + len(FINE)))
         steps = max(min(STEPS_PER_DISC * n + 200, affordable), 10)
         for pressure in pressures:
             compression.discs.radii[:n] = self._radii + PADDING * pressure * (pressure == pressures[-1])
             compress(compression, points, pressure * math.sqrt(n), max(TOLERANCE, math.sqrt(1e-15 / pressure)), steps)
         compression.discs.radii[:n] = self._radii
+        self._polish_work += self._budget.done - before
         centers = np.empty((n, 2))
         centers[self._order] = points[:, :n].T * self._instance.rms_radius
-        return in_range(centers) and self._report(legalise(self._instance, centers))
+        if not in_range(centers):
+            return math.inf
+        self._report(legal := legalise(self._instance, centers))
+        return float(extents(self._instance, legal).max())
