@@ -13,6 +13,7 @@ MOST_ANNEAL_SHARE = 0.87
 EARLY_POLISH_SHARE = 0.05  # of the work so far may go on polishing layouts that will probably be beaten
 MOST_ESTIMATE_SHARE = 0.4
 LEAST_RESERVE, MOST_RESERVE = 0.01, 0.1  # the share that is kept for the last polish
+RATION, RATION_FROM = 0.3, 0.1  # of the time so far, which counts as at least this share of the budget
 POPULATION_STEPS, LEAST_POPULATION_STEPS = 30, 2  # times n²
 
 
@@ -20,11 +21,13 @@ class BudgetAllocator:
     def __init__(self, budget: ThreadBudget, parameters: Parameters, n: int, jobs: int) -> None:
         self._budget, self._parameters, self._n, self._jobs = budget, parameters, n, jobs
         self.most_anneal_share = 1.0
-        self._last_anneal_share = 0.0
+        self.rations_anneals = False  # whether they keep to RATION of the time, and other new layouts go without
+        self._last_anneal_share = self._annealed_share = 0.0
         self._polish_work = 0
 
     def record_anneal(self, share: float) -> None:
         self._last_anneal_share = share
+        self._annealed_share += share
 
     def record_polish(self, work: int) -> None:
         self._polish_work += work
@@ -41,6 +44,10 @@ class BudgetAllocator:
         return self._last_anneal_share < self.search_share
 
     @property
+    def can_afford_restart(self) -> bool:
+        return self.rations_anneals or self.can_afford_anneal
+
+    @property
     def anneals_are_cut_short(self) -> bool:
         """Whether a radius is asked for, and the search is still too young for an anneal of the usual length."""
         usual = min(self._usual_anneal_share, self._share_for(int(self._parameters.anneal_steps * self._n**2)))
@@ -49,6 +56,10 @@ class BudgetAllocator:
     def anneal_share(self, length: float = 1.0) -> float:
         """For an anneal of this multiple of the usual length; zero or less if it is too late for one."""
         longest = self._longest_step * min(length, 1)
+        if self.rations_anneals:
+            if self._annealed_share > RATION * max(self._budget.used, RATION_FROM):
+                return 0.0
+            longest = min(longest, RATION - self._annealed_share)
         return min(length * self._usual_anneal_share, self.search_share - self._estimate_share, longest)
 
     def population_steps(self, work_per_step: int) -> float:

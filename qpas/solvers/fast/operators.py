@@ -32,6 +32,7 @@ RANDOM_HEATING = 1.25  # for stock sizes with no lattice to preserve
 LEAST_SHRINK = 0.12  # of the most: a walk's container is too small by a log-uniform amount between the two
 TRIAL_LENGTH, TRIALS_UNTIL = 0.2, 0.25  # of the usual anneal, for each core; and of the budget, for them all
 FAR, JUST_INSIDE = 1.004, 0.9999  # of a radius to fit
+BLIND_SHARE = 0.5  # of a few discs' walks ignore which disc is pained, which misleads on some lists
 SOURCES = ("random_start", "lattice_start", "anneal", "walk")  # of a layout, as the counters name them
 
 
@@ -47,6 +48,8 @@ class Operators:
         polisher: Polishing,
     ) -> None:
         self.elite, self.allocator = elite, BudgetAllocator(budget, parameters, scaled.n, settings.jobs)
+        # A few discs may have one orderly best layout, which walks from random starts find and anneals miss.
+        self.allocator.rations_anneals = settings.walk and scaled.n <= SMALL
         self._scaled, self._settings, self._parameters = scaled, settings, parameters
         self._budget, self._rng, self._rng_state = budget, rng, make_rng_state(rng)
         self._target = (budget.whole.radius or 0) / scaled.unit
@@ -126,6 +129,8 @@ class Operators:
             radius = max(radius, JUST_INSIDE * self._target)  # there the walk ends as soon as the discs fit
         until = self._budget.done + self._budget.work_in(self.allocator.walk_share())
         state, settings = self._walk_state, self._walk_settings
+        if self._scaled.n <= SMALL and self._rng.random() < BLIND_SHARE:
+            settings = settings._replace(opponents=0)
         walk(self._soft_discs, state, self._types, self._rng_state, settings, self._points, radius, until)
         self._add_to_elite("walk", radius)
 

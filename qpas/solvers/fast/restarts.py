@@ -48,6 +48,6 @@ class RestartPolicy:
         return Start.CURRENT
 
     def _restart_probability(self, late: bool) -> float:
-        if not self._allocator.can_afford_anneal:
+        if not self._allocator.can_afford_restart:
             return 0.0
         return LATE_RESTART_SHARE if late else self._parameters.restart_share

@@ -15,7 +15,7 @@ from qpas.kernels.random import random_index, uniform
 from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast.cluster_swap import swap_cluster
-from qpas.solvers.fast.parameters import Parameters
+from qpas.solvers.fast.parameters import SMALL, Parameters
 from qpas.solvers.fast.relax import MEMORY, NO_OVERLAP, relax
 from qpas.solvers.fast.soft_discs import SoftDiscs, compute_forces, resize_costs, update_neighbours
 from qpas.solvers.fast.specks import count_without_rattlers
@@ -30,6 +30,7 @@ PROGRESS = 1e-3  # the share by which a minimum must be lower to renew the walk'
 PATIENCE, MOST_PATIENCE = 10, 500  # steps for each disc, and in all
 TENURE = 0.4  # steps for which swapped discs are left alone, for each disc that swaps
 REACH = 2  # how many types apart a swap's discs may be
+SMALL_TEMPERATURE, SMALL_SWAP_SHARE = 20, 0.55  # for a few discs, which no anneal of one layout sorts
 SCREEN_STEPS = 12
 REDRAWS = 8  # of a swap that is tabu
 SHAKE_RADIUS = 5.0  # of the patch that a shake disturbs; shaking a whole large layout only wrecks it
@@ -48,6 +49,9 @@ class WalkSettings(NamedTuple):
 
 def make_walk_settings(radii: Floats, parameters: Parameters, swapping: bool, clusters: bool) -> WalkSettings:
     n = len(radii)
+    if n <= SMALL:
+        swap_share = max(parameters.swap_share, SMALL_SWAP_SHARE)
+        parameters = parameters._replace(walk_temperature=SMALL_TEMPERATURE, swap_share=swap_share)
     return WalkSettings(
         temperature=float(parameters.walk_temperature),
         cluster_share=float(parameters.cluster_share * clusters),

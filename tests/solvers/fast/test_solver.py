@@ -63,6 +63,13 @@ def test_a_lattice_in_the_middle_beats_a_mixture_of_two_sizes():
     assert radius(lattice=True) < radius(lattice=False)
 
 
+def test_a_few_discs_get_both_anneals_and_walks_from_random_starts():
+    """Starts are four times the anneals with 19 discs, and as many with 21."""
+    few, more = (solved(name, 2_000_000).counters for name in ("linear-19", "linear-21"))
+    assert few["random_starts"] > 2 * few["anneals"] > 0
+    assert more["random_starts"] < 2 * more["anneals"]
+
+
 def test_two_jobs_share_the_budget_and_give_a_legal_layout():
     result = solved("linear-60", 200_000, jobs=2)
     assert naive.layout_is_legal(result.layout)

@@ -46,6 +46,7 @@ class DeckOperators(Operators):
         self._deck_polisher = DeckPolisher(scaled, budget, report)
         super().__init__(scaled.discs, settings, parameters, elite, budget, rng, self._deck_polisher)
         self.allocator.most_anneal_share = MOST_ANNEAL_SHARE if settings.walk else 1.0
+        self.allocator.rations_anneals = False
         self._scaled_deck, self._deck, self._cores = scaled, self._deck_polisher.deck, None
         swapping, rules = settings.swaps and len(scaled.types.starts) > 2, scaled.rules
         shared = self._soft_discs, scaled.types, swapping, budget, self._rng_state, rng
