@@ -70,9 +70,10 @@ class Solver:
         """Compile or load the kernels, so that no budget pays for it."""
         if module := self._module:
             with fewer_collections():
-                module.warm_up()
                 if instance is not None and instance.rules and hasattr(module, "warm_up_for_rules"):
-                    module.warm_up_for_rules()
+                    module.warm_up_for_rules(instance.rules)
+                else:
+                    module.warm_up()
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: 
     elif len(places := instance.rules.places) == len(instance):
         report.attempt([places[disc] for disc in range(len(instance))])
     else:
-        if instance.rules.names == ["max_imbalance"]:  # a looser rule must not give a worse layout than exact balance
+        if _only_loosen(instance.rules):
             _solve_plain(replace(instance, rules=Rules()), Portion(budget, PLAIN_SHARE), rng, report, settings)
             budget = Portion(budget, 1 - PLAIN_SHARE)
         deck = scale_deck(instance)
@@ -55,6 +55,11 @@ def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: 
 
 
 solve.honours = RULE_NAMES  # type: ignore[attr-defined]
+
+
+def _only_loosen(rules: Rules) -> bool:
+    """If so, the search without them runs too, since they must not give a worse layout than exact balance."""
+    return rules.names == ["max_imbalance"]
 
 
 def _solve_plain(
@@ -114,8 +119,14 @@ def warm_up() -> None:
     _use_every_kernel("fast", instance, lambda report: partial(_plain_operators, scale(instance), report))
 
 
+def warm_up_for_rules(rules: Rules) -> None:
+    if _only_loosen(rules):
+        warm_up()
+    _warm_up_deck()
+
+
 @cache
-def warm_up_for_rules() -> None:
+def _warm_up_deck() -> None:
     instance = Instance.of([1, 2, 3, 4, 5]).with_rules(fixed={0: (0, 0)})
     _use_every_kernel("deck", instance, lambda report: partial(DeckOperators, scale_deck(instance), report=report))
 

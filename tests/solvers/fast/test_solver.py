@@ -143,6 +143,33 @@ for radii in numpy.ones(50), numpy.arange(1, 800), numpy.arange(1, 18), [1, 2] *
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
+@pytest.mark.parametrize(
+    "rule_sets",
+    [
+        [{"max_imbalance": 1}],
+        [
+            {"fixed": {1: (2, 0)}, "max_imbalance": 1},
+            {"offsets": {1: (1, 9)}, "apart": {(0, 2): 1}},
+            {"radius": 500, "minimise": "inertia"},
+        ],
+    ],
+)
+def test_nothing_compiles_once_the_clock_runs_under_deck_rules(rule_sets):
+    qpas.solve([1, 2, 3], max_imbalance=1, evaluations=1)  # fills the cache, as above
+    code = f"""
+import contextlib, numpy, qpas
+from numba.core.dispatcher import Dispatcher
+with contextlib.suppress(qpas.NoLayout):
+    qpas.solve([1, 2, 3], evaluations=1, **{rule_sets[0]})
+Dispatcher.compile = None
+for radii in numpy.ones(50), numpy.linspace(1, 2, 18), [1, 2] * 15, [1, 2, 3, 1e-9]:
+    for rules in {rule_sets}:
+        with contextlib.suppress(qpas.NoLayout):
+            qpas.solve(radii, evaluations=50_000, seed={SEED}, **rules)
+"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
 def test_slsqp_has_exact_gradients_and_declines_what_it_cannot_handle():
     from scipy.optimize import approx_fprime
 
