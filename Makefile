@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN = .venv/bin
+DEV = --editable '.[dev,cluster]'
 
 .PHONY: run benchmark tables report test install
 
@@ -28,6 +29,9 @@ install: .venv/installed
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/dev-installed: .venv/installed
-	$(BIN)/pip install --quiet --editable '.[dev,cluster]'
-	touch $@
+# uv is minutes faster than pip, but knows nothing of an index that pip is set up to use.
+.venv/dev-installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet 'uv>=0.5,<1'
+	$(BIN)/uv pip install --quiet --python $(BIN)/python $(DEV) || $(BIN)/pip install --quiet $(DEV)
+	touch .venv/installed $@
