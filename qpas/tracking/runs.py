@@ -8,6 +8,8 @@ from typing import Any
 from qpas.tracking.store import Store
 
 HISTORY, KEY_TAG, SWEEP_PREFIX = "best_R0", "run_key", "sweep."
+HISTORY_BY_EVALUATIONS = "best_R0_by_evaluations"
+DEFAULTS_TAG, BEST_KNOWN_TAG = "defaults", "best_known"
 PAGE = 1000
 HISTORY_REQUESTS = 4  # at a time, to hide a server's latency
 FEW_KEYS = 30  # up to here a search for each is quicker than reading a large experiment
@@ -22,6 +24,7 @@ class StoredRun:
     metrics: dict[str, float] = field(default_factory=dict)
     tags: dict[str, str] = field(default_factory=dict)
     history: list[tuple[int, float]] = field(default_factory=list)  # (milliseconds, R0)
+    history_by_evaluations: list[tuple[int, float]] = field(default_factory=list)  # earlier releases kept none
 
     @property
     def is_whole(self) -> bool:
@@ -32,11 +35,15 @@ class StoredRun:
 def read_runs(store: Store, experiment: str, query: str = "", histories: bool = False) -> list[StoredRun]:
     """An experiment's runs, oldest first. `query` is MLflow's filter, and must hold no text of a user's."""
 
+    def history(run: Any, metric: str) -> list[tuple[int, float]]:
+        if not histories or metric not in run.data.metrics:
+            return []
+        return sorted({(point.step, point.value) for point in store.client.get_metric_history(run.info.run_id, metric)})
+
     def convert(run: Any) -> StoredRun:
         info, data = run.info, run.data
-        points = store.client.get_metric_history(info.run_id, HISTORY) if histories and HISTORY in data.metrics else []
-        history = sorted({(point.step, point.value) for point in points})
-        return StoredRun(info.run_id, info.status, info.start_time, data.params, data.metrics, data.tags, history)
+        both = history(run, HISTORY), history(run, HISTORY_BY_EVALUATIONS)
+        return StoredRun(info.run_id, info.status, info.start_time, data.params, data.metrics, data.tags, *both)
 
     runs: list[StoredRun] = []
     with store.explained("read"), ThreadPoolExecutor(HISTORY_REQUESTS if store.is_server else 1) as pool:
