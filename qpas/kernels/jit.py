@@ -2,6 +2,9 @@
 
 Numba's cache misses a change to a function called from another file. So a kernel is cached in a folder named
 after the content of its solver's package and of this one, and any edit starts a new folder.
+
+`shared_cache` goes past Numba's public API. On a version that it was not tested with, Numba's own cache is used,
+and one solver compiles at a time.
 """
 
 import hashlib
@@ -17,11 +20,13 @@ import numba
 import numpy as np
 from filelock import FileLock, Timeout
 from numba.core import event
-from numba.core.caching import FunctionCache
 
 from qpas.files import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+TESTED_NUMBA = ("0.68.",)
+IS_TESTED = numba.__version__.startswith(TESTED_NUMBA)
 
 # No fast maths: it would let a cached kernel and a fresh one round differently. Hot loops name their own vectors.
 # Without Numba's runtime (`_nrt`) a kernel cannot allocate, and passing arrays costs no reference counting.
@@ -41,21 +46,15 @@ def inlined(function: Function) -> Function:
     return _compiled(function, forceinline=True)
 
 
-class _QuickCache(FunctionCache):
-    """Numba's cache, less its first step: importing all that it could compile, which takes half a second."""
-
-    def load_overload(self, signature: Any, target_context: Any) -> Any:
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, target_context)
-
-
 def _compiled(function: Function, **options: bool) -> Function:
     usual = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_folder(Path(inspect.getfile(function)).parent))
     try:
-        compiled = numba.njit(**OPTIONS, **options)(function)
-        if not numba.config.DISABLE_JIT:
-            compiled._cache = _QuickCache(function)
+        compiled = numba.njit(**OPTIONS, **options, cache=not IS_TESTED)(function)
+        if IS_TESTED and not numba.config.DISABLE_JIT:
+            from qpas.kernels.shared_cache import SharedCache
+
+            compiled._cache = SharedCache(function)
         return compiled
     finally:
         numba.config.CACHE_DIR = usual
@@ -85,8 +84,8 @@ class _Announcer(event.Listener):
 
 @contextmanager
 def compiling(solver: str) -> Iterator[None]:
-    """Let one process at a time load or compile kernels, and say so if any has to be compiled."""
-    lock = FileLock(cache_folder() / "compile.lock")
+    """Let one process at a time load or compile this solver's kernels, and say so if any has to be compiled."""
+    lock = FileLock(cache_folder() / (f"compile-{solver}.lock" if IS_TESTED else "compile.lock"))
     try:
         lock.acquire(timeout=5)
     except Timeout:
