@@ -20,7 +20,7 @@ from hydra_plugins.qpas_sweeper import QpasSweeper
 from qpas.errors import InputError, first_line, quote
 from qpas.experiments.planning.request import Tuning, read_command_line
 from qpas.experiments.running.conclusion import Conclusion, conclude
-from qpas.experiments.running.processes import kill_workers
+from qpas.experiments.running.processes import kill_workers, spare_present_children
 from qpas.experiments.running.task import Refusal, RunFailed, Task
 from qpas.solvers.runner import RIVALS
 
@@ -46,6 +46,7 @@ def run_app(words: list[str], tuning: Tuning | None = None) -> Conclusion:
     request = read_command_line(words, tuning)
     task, interrupted = Task.for_request(request), False
     task.enter()
+    spare_present_children()
     for plugin in QpasSweeper, OurConfigs:  # Hydra's own scan does not see into an editable install
         Plugins.instance().register(plugin)
     sys.argv = ["qpas run", *request.arguments]
@@ -64,6 +65,7 @@ def run_app(words: list[str], tuning: Tuning | None = None) -> Conclusion:
         raise InputError(explained(error)) from None
     finally:
         kill_workers()
+        OurConfigs.first = None
         notes = task.notes.take()
         shutil.rmtree(task.notes.folder / "conf", ignore_errors=True)
         for folder in task.notes.folder, *task.output_folders, task.notes.folder.parent:

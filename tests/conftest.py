@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from support import command
+from support import launch
 
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # the tests start qpas hundreds of times
@@ -22,7 +22,7 @@ def swept(tmp_path_factory):
     """The main job, run for real on two workers into a new store. Returns its folder and output. Do not change it."""
     folder = tmp_path_factory.mktemp("swept")
     arguments = ["run", "-m", "jump=actionspace,random", "evaluations=60000", "hydra.launcher.n_jobs=2"]
-    return folder, command(*arguments, cwd=folder)
+    return folder, launch(*arguments, cwd=folder)
 
 
 @pytest.fixture

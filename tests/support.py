@@ -11,6 +11,7 @@ import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import in_process
 import numpy as np
 from hypothesis import strategies as st
 
@@ -34,10 +35,24 @@ def heaps(draw, most=300):
 
 
 def command(*arguments, cwd, status=0, env=None, **options):
-    """Run the real `qpas`. No outcome may show a traceback."""
+    """Run `qpas` in this process. No outcome may show a traceback.
+
+    An `env`, or an option of `subprocess.run` other than `input` and `timeout`, needs a new process and gets one.
+    """
+    if env or options.keys() - {"input", "timeout"}:
+        return launch(*arguments, cwd=cwd, status=status, env=env, **options)
+    return _checked(in_process.call(list(map(str, arguments)), cwd, **options), status)
+
+
+def launch(*arguments, cwd, status=0, env=None, **options):
+    """Like `command`, in a new process: for a test of the process itself, or a plug-in that patches a library."""
     done = subprocess.run(
         [*QPAS, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, env=os.environ | (env or {}), **options
     )
+    return _checked(done, status)
+
+
+def _checked(done, status):
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done

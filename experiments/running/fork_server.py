@@ -17,7 +17,12 @@ LONGEST_TEMPORARY_FOLDER = 60  # bytes; the server's socket lies in it, and a so
 
 
 def start_fork_server(config: Any) -> None:
-    if "Joblib" not in config.hydra.launcher._target_ or "forkserver" not in multiprocessing.get_all_start_methods():
+    if "Joblib" in config.hydra.launcher._target_:
+        ensure_fork_server()
+
+
+def ensure_fork_server() -> None:
+    if "forkserver" not in multiprocessing.get_all_start_methods():
         return
     from multiprocessing import forkserver, resource_tracker
 

@@ -6,6 +6,8 @@ from contextlib import contextmanager, suppress
 
 import psutil
 
+_bystanders: set[psutil.Process] = set()
+
 
 @contextmanager
 def deaf_to_interrupts() -> Iterator[None]:
@@ -20,9 +22,19 @@ def deaf_to_interrupts() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
+def spare_present_children() -> None:
+    """A program that calls the command may have children of its own. They and their children are not our workers."""
+    _bystanders.clear()
+    _bystanders.update(psutil.Process().children())
+
+
 def kill_workers() -> None:
     """End every process that we started, except the trackers that remove joblib's semaphores after us."""
-    for child in psutil.Process().children(recursive=True):
+    started = [child for child in psutil.Process().children() if child not in _bystanders]
+    for child in list(started):
         with suppress(psutil.Error):
-            if "resource_tracker" not in " ".join(child.cmdline()):
-                child.kill()
+            started += child.children(recursive=True)
+    for process in started:
+        with suppress(psutil.Error):
+            if "resource_tracker" not in " ".join(process.cmdline()):
+                process.kill()

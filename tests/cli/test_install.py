@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from support import command, stored
+from support import command, launch, stored
 
 ROOT = Path(__file__).parents[2]
 
@@ -14,7 +14,7 @@ def test_the_wheel_adds_only_our_names_and_runs_a_sweep(wheel, tmp_path):
     assert names == {"qpas", "hydra_plugins"}
     assert not (wheel / "hydra_plugins" / "__init__.py").exists()
     arguments = ["run", "-m", "jump=actionspace,random", "seed=0", "evaluations=100"]
-    command(*arguments, cwd=tmp_path, env={"PYTHONPATH": str(wheel)})
+    launch(*arguments, cwd=tmp_path, env={"PYTHONPATH": str(wheel)})
     assert [run.tags["git_commit"] for run in stored(tmp_path, "FINISHED")] == ["none"] * 2
 
 

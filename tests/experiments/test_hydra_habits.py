@@ -10,7 +10,7 @@ import pytest
 from qpas.tracking.runs import read_runs
 from qpas.tracking.store import Store
 
-from support import command, manual_files, stored
+from support import command, launch, manual_files, stored
 
 TINY = "instance=set1-n7", "evaluations=2000"
 
@@ -35,7 +35,7 @@ def test_relative_paths_start_where_the_command_was_given(tmp_path, mode):
     assert "best R0" in done.stdout
 
 
-def test_workers_need_not_inherit_the_tracking_variables(tmp_path):
+def test_workers_need_not_inherit_the_tracking_variables(tmp_path, monkeypatch):
     write(
         tmp_path,
         {
@@ -50,12 +50,14 @@ def test_workers_need_not_inherit_the_tracking_variables(tmp_path):
     path = os.pathsep.join([str(tmp_path / "site"), *filter(None, [os.environ.get("PYTHONPATH")])])
     uri = f"sqlite:///{tmp_path}/other.db"
     env = {"PYTHONPATH": path, "MLFLOW_TRACKING_URI": uri, "MLFLOW_EXPERIMENT_NAME": "mine"}
-    command("run", "-m", "seed=0,1", "hydra.launcher.n_jobs=2", *TINY, cwd=tmp_path, env=env)
+    launch("run", "-m", "seed=0,1", "hydra.launcher.n_jobs=2", *TINY, cwd=tmp_path, env=env)
     assert (tmp_path / "forgot").exists()
     assert not (tmp_path / "mlflow.db").exists()
     assert [run.status for run in read_runs(Store.at(uri), "mine")] == ["FINISHED"] * 2
-    command("report", cwd=tmp_path, env=env)
-    command("run", "tracking.experiment=given", *TINY, cwd=tmp_path, env=env)
+    for name in "MLFLOW_TRACKING_URI", "MLFLOW_EXPERIMENT_NAME":
+        monkeypatch.setenv(name, env[name])
+    command("report", cwd=tmp_path)
+    command("run", "tracking.experiment=given", *TINY, cwd=tmp_path)
     assert len(read_runs(Store.at(uri), "given")) == 1
 
 
@@ -131,7 +133,7 @@ def test_a_logged_config_runs_again_to_the_same_result(tmp_path, choice):
 
 def test_a_long_temporary_folder(tmp_path):
     (long := tmp_path / ("x" * 150)).mkdir()
-    command("run", "-m", "seed=0,1", *TINY, cwd=tmp_path, env={"TMPDIR": str(long)})
+    launch("run", "-m", "seed=0,1", *TINY, cwd=tmp_path, env={"TMPDIR": str(long)})
     assert len(stored(tmp_path, "FINISHED")) == 2
 
 

@@ -5,7 +5,7 @@ import subprocess
 
 import yaml
 
-from support import command, manual_files, manual_page, stored
+from support import launch, manual_files, manual_page, stored
 
 
 def test_the_plug_in_page_works_as_written(wheel, tmp_path):
@@ -18,7 +18,7 @@ def test_the_plug_in_page_works_as_written(wheel, tmp_path):
         if program == "cc":
             subprocess.run([program, *arguments], cwd=tmp_path, check=True)
         else:
-            command(*arguments, cwd=tmp_path, env=installed)
+            launch(*arguments, cwd=tmp_path, env=installed)
     runs = stored(tmp_path, "FINISHED")
     assert len(runs) == 4 * 5 + 1 + 2 * 5  # the tuning's are in an experiment of their own
     tuned = yaml.safe_load((tmp_path / "conf/solver/swarm_tuned.yaml").read_text())["inertia"]
@@ -29,6 +29,6 @@ def test_the_plug_in_page_works_as_written(wheel, tmp_path):
     assert all(text in table for text in ("swarm\\_tuned R0", "annealing R0", "not the authors' code"))
 
     (tmp_path / "mirror.py").write_text(manual_files()["mirror.py"].replace("-layout", "-0.9 * layout"))
-    edited = command(*lines[-1][1:], cwd=tmp_path, env=installed)
+    edited = launch(*lines[-1][1:], cwd=tmp_path, env=installed)
     assert "5 reused, 5 to do" in edited.stderr
     assert "jump=mine against jump=actionspace" in edited.stdout

@@ -12,7 +12,7 @@ from qpas.tracking.pending import park
 from qpas.tracking.record import RunRecord
 from qpas.tracking.store import Store
 
-from support import command, stored
+from support import command, launch, stored
 
 TINY = "instance=equal-2", "evaluations=9"
 FLAKY = """
@@ -48,7 +48,7 @@ def test_a_finished_run_has_its_params_after_a_passing_error_and_whatever_their_
     (tmp_path / "solver").mkdir()
     (tmp_path / "solver/flaky.yaml").write_text(f"_target_: flaky.solve\noverlap (%): 3\na//b: 4\nlong: {'x' * 7000}")
     (tmp_path / "flaky.py").write_text(FLAKY)
-    command("run", "--config-dir", ".", "solver=flaky", *TINY, cwd=tmp_path)
+    launch("run", "--config-dir", ".", "solver=flaky", *TINY, cwd=tmp_path)
     (run,) = stored(tmp_path, "FINISHED")
     assert {"seed": "0", "solver.overlap _28__25__29_": "3", "solver.a_2f__2f_b": "4"}.items() <= run.params.items()
     assert len(run.params["solver.long"]) == 6000
