@@ -33,12 +33,18 @@ class Budget:
         self.seconds = seconds if evaluations is None else None
         self.radius = None if radius is None else check_number("radius", radius)
         self.spent = 0
+        self.underway: list[Callable[[], int]] = []  # each counts the evaluations of a search that pays when it ends
         self.stopped = False
         self._started = time.perf_counter()
 
     def spend(self, evaluations: int = 1) -> None:
         """Count work done."""
         self.spent += evaluations
+
+    @property
+    def done(self) -> int:
+        """The evaluations so far, with those of searches that have not yet called `spend`."""
+        return int(self.spent) + sum(count() for count in self.underway)
 
     def stop(self) -> None:
         self.stopped = True
@@ -65,7 +71,7 @@ class Portion(Budget):
     def __init__(self, whole: Budget, share: float) -> None:
         evaluations = whole.evaluations and max(int(share * whole.evaluations), 1)
         super().__init__(whole.seconds and share * whole.seconds, evaluations, whole.radius)
-        self._whole = whole
+        self._whole, self.underway = whole, whole.underway
 
     def spend(self, evaluations: int = 1) -> None:
         super().spend(evaluations)
@@ -88,6 +94,7 @@ class Report:
         self.counters: dict[str, float] = {}
         self.artifacts: dict[str, str] = {}  # the text of each file
         self.history: list[tuple[float, float]] = []  # (seconds, radius) of each noticeable gain
+        self.history_by_evaluations: list[tuple[int, float]] = []  # (evaluations, radius) of the same gains
         self.centers: Floats | None = None
         self.score = math.inf  # its radius, or its inertia where that is minimised
         self.nearest_miss: list[Fault] = []  # of the attempt that came nearest to legal
@@ -125,7 +132,7 @@ class Report:
         return float(extents(self._instance, centers).max()) * (1 + 2 * DOUBT)
 
     def _consider(self, centers: Floats) -> bool:
-        now, radius = self._budget.elapsed, self._radius_of(centers)
+        now, done, radius = self._budget.elapsed, self._budget.done, self._radius_of(centers)
         score = inertia(self._instance, centers) if self._instance.rules.minimise == "inertia" else radius
         if score >= self.score and self.centers is not None:
             return False
@@ -134,6 +141,7 @@ class Report:
         self.centers, self.score = centers, score
         if not self.history or score < self._noticed * (1 - NOTICEABLE):
             self.history.append((now, radius))
+            self.history_by_evaluations.append((done, radius))
             self._noticed = score
         if radius * (1 - 4 * DOUBT) <= self._enough and needed_radius(self._instance, centers) <= self._enough:
             self._budget.stop()

@@ -83,6 +83,7 @@ class Result:
     evaluations: int
     history: list[tuple[float, float]]  # (seconds, R0) of each gain; the last is the layout's
     counters: dict[str, float]
+    history_by_evaluations: list[tuple[int, float]] = field(default_factory=list)  # (evaluations, R0) of those gains
 
     @property
     def time_to_best(self) -> float:
@@ -146,9 +147,9 @@ def run(
         if asked is not None:
             fit = "fits" if radius <= asked else "not found in time" if possible else "cannot fit"
         history = [*report.history[:-1], (report.history[-1][0], radius)]
-        return Result(
-            Layout(instance, report.centers, radius, fit), runtime, int(budget.spent), history, report.counters
-        )
+        by_evaluations = [*report.history_by_evaluations[:-1], (report.history_by_evaluations[-1][0], radius)]
+        layout = Layout(instance, report.centers, radius, fit)
+        return Result(layout, runtime, int(budget.spent), history, report.counters, by_evaluations)
 
     try:
         if (centers := solver.function(instance.padded, budget, rng, report, **solver.options)) is not None:

@@ -57,7 +57,11 @@ def run_in_threads(search: Callable[[ThreadBudget], None], budget: Budget, threa
         finally:
             finished[part.index].set()
 
+    def done() -> int:
+        return sum(part.done for part in parts)
+
     started = []
+    budget.underway.append(done)
     try:
         for part in parts:
             threading.Thread(target=work, args=(part,), daemon=True).start()
@@ -70,6 +74,7 @@ def run_in_threads(search: Callable[[ThreadBudget], None], budget: Budget, threa
             part.work_counter[LIMIT] = 0
         for event in started:
             event.wait()
-        budget.spend(sum(part.done for part in parts))
+        budget.underway.remove(done)
+        budget.spend(done())
     if errors:
         raise errors[0]
