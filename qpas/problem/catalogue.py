@@ -15,6 +15,7 @@ from qpas.problem.practice import KINDS, practice_list
 FAMILY = re.compile(r"(equal|linear)-([0-9]{1,99})")
 PRACTICE = re.compile(rf"practice-({'|'.join(KINDS)})-([1-9][0-9]{{0,8}})")
 CAVEAT = "The set1, set2 and set3 instances are reconstructions or stand-ins: the paper's own discs could not be found."
+NR_CREDIT = "They are the test set of Huang et al., with radii from two public collections and masses r²."
 RECORD_CAVEAT = (
     "Records ignore balance, and our copies are years old: a negative gap shows a stale record, not a world record."
 )
@@ -37,16 +38,26 @@ def _table(name: str) -> list[dict[str, str]]:
 
 
 def provenances() -> dict[str, Provenance]:
-    """The named instances, in the paper's order."""
+    """The seed paper's instances, in its order."""
     return {row["instance"]: Provenance(row["standing"], row["provenance"]) for row in _table("provenance")}
 
 
+def nr_names() -> list[str]:
+    """The field's standard test set, from the fewest discs to the most."""
+    return [row["instance"] for row in _table("nr")]
+
+
+def named_suites() -> dict[str, list[str]]:
+    return {"paper": list(provenances()), "nr": nr_names()}
+
+
+@cache
 def records() -> dict[str, Record]:
     return {row["instance"]: Record(float(row["R0"]), row["source"]) for row in _table("records")}
 
 
 def is_built_in(name: str) -> bool:
-    return name in provenances() or bool(FAMILY.fullmatch(name) or PRACTICE.fullmatch(name))
+    return name in provenances() or name in nr_names() or bool(FAMILY.fullmatch(name) or PRACTICE.fullmatch(name))
 
 
 def built_in(name: str) -> Instance | None:
@@ -58,6 +69,8 @@ def built_in(name: str) -> Instance | None:
         return Instance.of(radii, name=f"{family}-{count}")
     if match := PRACTICE.fullmatch(name):
         return Instance.of(*practice_list(match[1], int(match[2])), name=name)
+    if listed := next((row["radii"] for row in _table("nr") if row["instance"] == name), None):
+        return Instance.of([float(radius) for radius in listed.split()], name=name)
     rows = [row for row in _table("discs") if row["instance"] == name for _ in range(int(row["count"]))]
     if not rows:
         return None
@@ -82,14 +95,15 @@ def best_known_radius(instance: Instance) -> float | None:
     return min(record.radius, ours or record.radius)
 
 
-def target_radius(instance: Instance, gap: float) -> float:
-    """The radius that lies `gap` percent above the best known."""
+def target_radius(instance: Instance, gap: float, given: float | None = None) -> float:
+    """The radius that lies `gap` percent above the best known, which is the one `given` if there is one."""
     gap = check_number("target_gap", gap, zero=True, most=1e6)
-    if (best := best_known_radius(instance)) is None:
+    if (best := given or best_known_radius(instance)) is None:
         rules = " with a clearance" if instance.clearance or instance.wall_clearance else ""
         rules += " under these rules" * bool(instance.rules)
         raise InputError(
-            f"target_gap needs a best known radius, and {quote(instance.name)} has none{rules}; give radius"
+            f"target_gap needs a best known radius, and {quote(instance.name)} has none{rules}; "
+            "give radius, or a row for it in best_known=FILE"
         )
     return best * (1 + gap / 100)
 
@@ -100,7 +114,7 @@ def _is_as_built(instance: Instance) -> bool:
         instance.clearance
         or instance.wall_clearance
         or instance.rules
-        or instance.name not in records() | balanced_radii()
+        or not (instance.name in records() or instance.name in balanced_radii())
     ):
         return False
     original = built_in(instance.name)

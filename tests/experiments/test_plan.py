@@ -110,7 +110,7 @@ def test_the_config_and_python_have_the_same_defaults(solver):
         ("seed=range(0)", "no value"),
         ("target_gap=-1", "target_gap must be"),
         ("target_gap=1 radius=800", "not both"),
-        ("target_gap=1 instance=equal-8", "'equal-8' has none"),
+        ("target_gap=1 instance=equal-401", "'equal-401' has none"),
         ("target_gap=1 clearance=1", "has none with a clearance"),
         ("tracking.experiment=a,b", "one place"),
     ],

@@ -6,12 +6,12 @@ from hypothesis import given, seed
 
 from qpas.errors import InputError
 from qpas.problem.bounds import lower_bound, ring_layout
-from qpas.problem.catalogue import built_in, provenances, record_for, records
+from qpas.problem.catalogue import built_in, is_built_in, named_suites, provenances, record_for, records
 from qpas.problem.instance import Instance
 from qpas.problem.verify import needed_radius
 
 import naive
-from support import SEED, heaps
+from support import SEED, command, heaps
 
 
 def test_each_built_in_instance_has_the_size_in_its_name():
@@ -20,6 +20,35 @@ def test_each_built_in_instance_has_the_size_in_its_name():
         assert len(built_in(name)) == int(name.partition("-n")[2])
     assert built_in("linear-3").masses.tolist() == [1, 4, 9]
     assert built_in("equal-2").radii.tolist() == [1, 1]
+
+
+def test_the_nr_instances_have_their_sizes_and_records():
+    names = named_suites()["nr"]
+    assert len(set(names)) == 24
+    assert named_suites()["paper"] == list(provenances())
+    for name in names:
+        discs = built_in(name)
+        assert is_built_in(name)
+        assert len(discs) == int(name[2:].partition("-")[0])
+        assert discs.masses.tolist() == (discs.radii**2).tolist()
+        assert 0.7 < (discs.radii**2).sum() / record_for(discs).radius ** 2 < 0.9  # the density
+    for ours, theirs in ("NR15-2", "linear-15"), ("NR17-1", "set2-n17"):
+        assert sorted(built_in(ours).radii) == sorted(built_in(theirs).radii)
+        assert records()[ours].radius == pytest.approx(records()[theirs].radius, rel=1e-9)
+
+
+@pytest.mark.parametrize(("family", "sizes"), [("equal", range(2, 401)), ("linear", range(5, 51))])
+def test_a_familys_records_grow_with_its_size(family, sizes):
+    radii = [records()[f"{family}-{size}"].radius for size in sizes]
+    assert radii == sorted(radii)
+
+
+def test_the_listing_sums_up_the_families_unless_asked(tmp_path):
+    listing = command("instances", cwd=tmp_path).stdout
+    assert len(listing.splitlines()) < 70
+    assert "NR60-1" in listing
+    assert "equal-N has a record for N = 2 to 400, 500, 1000, 5000." in listing
+    assert "equal-399" in command("instances", "--records", cwd=tmp_path).stdout
 
 
 def test_no_record_is_below_the_lower_bound():

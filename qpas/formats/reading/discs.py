@@ -34,7 +34,7 @@ def load_discs(source: str, options: ReadOptions = PLAIN) -> Reading:
     if (instance := built_in(source)) is not None:
         return Reading(instance, f"{instance.name}: {counted(len(instance), 'disc')}, built in.")
     if source != STANDARD_INPUT and not os.path.exists(source):  # noqa: PTH110 (Path raises on a name that is too long)
-        choices = ", ".join([*provenances(), "equal-N", "linear-N"])
+        choices = ", ".join([*provenances(), "NR10-1 and the other NR instances", "equal-N", "linear-N"])
         raise InputError(f"{quote(source)} is neither a file nor a built-in instance; choose from {choices}")
     return read_discs(read_bytes(source), source, options)
 
