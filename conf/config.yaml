@@ -10,6 +10,8 @@ defaults:
   - override hydra/hydra_logging: none
 
 instance: set1-n40  # a built-in name, equal-N, linear-N or a file
+suite: null         # with -m, a list of instances instead: paper, nr or a folder of parts lists
+best_known: null    # a CSV of instance,R0, from which gaps and target_gap count
 balance: true       # false is plain circle packing
 clearance: 0        # the gap between discs
 wall_clearance: 0   # the gap at the wall

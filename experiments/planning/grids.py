@@ -9,9 +9,11 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig
 
 from qpas.errors import InputError, first_line, quote
+from qpas.experiments.planning.request import with_paths_quoted
 
-ALTERNATIVES = ({"seconds", "evaluations"}, {"radius", "target_gap"})
+ALTERNATIVES = ({"seconds", "evaluations"}, {"radius", "target_gap"}, {"instance", "suite"})
 MOST_JOBS = 1_000_000
+NO_SUITE = "++suite=null"
 
 Grid = dict[str, list[str]]
 
@@ -20,7 +22,7 @@ def grid_of(overrides: Iterable[str], loader: Any) -> Grid:
     parser, grid = OverridesParser.create(loader), {}
     for text in overrides:
         try:
-            (override,) = parser.parse_overrides([text])
+            (override,) = parser.parse_overrides([text := with_paths_quoted(text)])
             values = override.sweep_string_iterator() if override.is_sweep_override() else None
             each = [text] if values is None else (f"{override.get_key_element()}={value}" for value in values)
             grid[override.key_or_group] = list(itertools.islice(each, MOST_JOBS + 1))
@@ -39,8 +41,9 @@ def grids_of(config: DictConfig, typed: Grid, loader: Any) -> Iterator[Grid]:
         preset = {"variants": [[]]}
     elif not preset.get("variants"):
         raise InputError("the preset lists no variants; one in Hydra's usual form starts with `# @package _global_`")
-    # A budget or a target that is typed replaces the preset's, in whichever form that is given.
-    replaced = {key for alike in ALTERNATIVES if typed.keys() & alike for key in alike}
+    # A budget, a target or instances that are typed replace the preset's, in whichever form those are given.
+    given = {key for key in typed if typed[key] != [NO_SUITE]}
+    replaced = {key for alike in ALTERNATIVES if given & alike for key in alike}
     for protocol, variant in itertools.product(preset.get("protocols", [[]]), preset["variants"]):
         grid = params | grid_of([*preset.get("shared", []), *protocol, *variant], loader)
         yield {key: grid[key] for key in grid if key in typed or key not in replaced} | typed

@@ -14,10 +14,11 @@ from omegaconf.errors import ConfigAttributeError
 
 from qpas.errors import InputError, check_switch, check_whole, first_line, quote
 from qpas.experiments.planning.fingerprint import source_digest
+from qpas.formats.reading.best_known import BestKnown, load_best_known
 from qpas.formats.reading.discs import load_discs
 from qpas.formats.reading.options import Ambiguous, ReadOptions
 from qpas.formats.reading.source import STANDARD_INPUT
-from qpas.problem.catalogue import is_built_in, target_radius
+from qpas.problem.catalogue import is_built_in, record_for, target_radius
 from qpas.problem.contradictions import check_rules
 from qpas.problem.instance import Instance
 from qpas.solvers import program
@@ -39,19 +40,23 @@ class Job:
     tracking: tuple[str | None, str]  # URI and experiment
     rerun: bool
     how_read: tuple[str, ...]  # and any warnings; empty for a built-in instance
+    groups: dict[str, str]  # the solver, jump and step that Hydra chose; empty for a run's config.yaml
+    best_known: BestKnown | None  # the user's file of radii
+    given_radius: float | None  # the instance's radius in that file
 
     @classmethod
     def from_config(cls, config: DictConfig, choices: Mapping[str, str]) -> "Job":
         """`choices` names the option that Hydra took in each config group."""
         try:
-            return cls._of(resolved(config, choices), config.solver if choices.get("solver") else None)
+            groups = chosen_groups(choices)
+            return cls._of(resolved(config, choices), config.solver if "solver" in groups else None, groups)
         except (KeyError, ConfigAttributeError) as error:
             raise InputError(
                 f"the config lacks {first_line(error)}; start yours with `defaults: [config, _self_]`"
             ) from None
 
     @classmethod
-    def _of(cls, values: dict[str, Any], group: DictConfig | None) -> "Job":
+    def _of(cls, values: dict[str, Any], group: DictConfig | None, groups: dict[str, str]) -> "Job":
         read = {key: value for key, value in values["read"].items() if value is not None}
         columns = read.pop("column", [])
         columns = tuple(map(str, columns if isinstance(columns, list) else [columns]))
@@ -59,11 +64,13 @@ class Job:
         rules = [values[key] for key in ("balance", "clearance", "wall_clearance")]
         minimise = values.get("minimise", "radius")  # the config of a run of the first release has neither key
         rules += [values.get("max_imbalance"), minimise, values["radius"] if minimise == "inertia" else None]
-        instance, how_read = _read(str(values["instance"]), options, json.dumps(rules, default=str))
+        instance, how_read, unit = _read(str(values["instance"]), options, json.dumps(rules, default=str))
+        best_known = None if values.get("best_known") is None else load_best_known(str(values["best_known"]))
+        given = best_known.radius_of(instance.name, unit) if best_known else None
         radius, gap = values["radius"], values.get("target_gap")
         if radius is not None and gap is not None:
             raise InputError("give radius or target_gap, not both")
-        radius = radius if gap is None else target_radius(instance, gap)
+        radius = radius if gap is None else target_radius(instance, gap, given)
         budget = Budget(values["seconds"], values["evaluations"], radius)
         seed = check_whole("seed", values["seed"], least=0)
         solver, settings, source = _solver(values, group)
@@ -77,9 +84,9 @@ class Job:
         params |= ({} if gap is None else {"target_gap": gap}) | settings
         if not (experiment := str(values["tracking"]["experiment"] or "")).strip():
             raise InputError("tracking.experiment must be a name")
-        texts = {key: _text(value) for key, value in params.items()}
+        texts = {key: spelled(value) for key, value in params.items()}
         tracking, rerun = (values["tracking"]["uri"], experiment), check_switch("rerun", values["rerun"])
-        return cls(instance, solver, budget, seed, texts, source, tracking, rerun, how_read)
+        return cls(instance, solver, budget, seed, texts, source, tracking, rerun, how_read, groups, best_known, given)
 
     @cached_property
     def key(self) -> str:
@@ -88,6 +95,12 @@ class Job:
         params = self.params | {"instance": name if is_built_in(name) else ""}
         content = json.dumps([params, self.instance.digest, self.source], sort_keys=True)
         return hashlib.sha256(content.encode()).hexdigest()[:24]
+
+    def gap_percent(self, radius: float) -> float | None:
+        """How far a radius lies above the instance's radius in the user's file, or else above its record."""
+        record = None if self.given_radius else record_for(self.instance)
+        best = record.radius if record else self.given_radius
+        return 100 * (radius / best - 1) if best else None
 
     def variant(self, overrides: Iterable[str], unnamed: Collection[str]) -> str:
         """Such as `jump=random`: the overrides that apply to this run, less those whose key is in `unnamed`."""
@@ -107,40 +120,64 @@ def resolved(config: DictConfig, choices: Mapping[str, str]) -> dict[str, Any]:
         values[key] = (
             OmegaConf.to_container(node, resolve=True, throw_on_missing=True) if OmegaConf.is_config(node) else node
         )
-    chosen = {group: choices[group] for group in ("solver", "jump", "step") if choices.get(group)}
-    return values | {"choices": values.get("choices", {}) | chosen}
+    return values | {"suite": None, "choices": values.get("choices", {}) | chosen_groups(choices)}
 
 
-def _solver(values: dict[str, Any], group: DictConfig | None) -> tuple[Solver, dict[str, Any], str]:
-    """The solver, the params that its options are logged as, and the digest of its code.
+def chosen_groups(choices: Mapping[str, str]) -> dict[str, str]:
+    return {group: choices[group] for group in ("solver", "jump", "step") if choices.get(group)}
 
-    `group` is the solver's YAML file as written, where `tabu: ${tabu}` passes a key of the top level on. A run's
-    config.yaml has no groups, and there only an equal value shows that link.
+
+def solver_params(values: dict[str, Any], group: DictConfig | None) -> dict[str, Any]:
+    """The params that a solver's options are logged as.
+
+    `group` is the solver's YAML file as written, where `tabu: ${tabu}` passes a key of the top level on.
     """
-    options, choices = dict(values["solver"]), values["choices"]
     params: dict[str, Any] = {}
-    target = options.pop("_target_", None)
-    home = str(target).rpartition(".")[0]
-    name = choices.get("solver") or next((name for name in BUILT_IN if BUILT_IN[name] == home), home)
-    functions = [_function(target, f"solver {name}")]
-    written: Any = {} if group is None else OmegaConf.to_container(group)
-    for key, value in options.items():
-        copied = group is None and key in PASSED_ON and value == values.get(key)
-        if group is None and key in PASSED_ON and home == BUILT_IN["qpas"] and not copied:
-            raise InputError(f"{key} and solver.{key} disagree; a run's config.yaml needs both changed")
-        if written.get(key) != f"${{{key}}}" and not copied:
+    passed_on = _passed_on(values, group)
+    for key, value in _without_target(values["solver"]).items():
+        if key not in passed_on:
             params |= _flat(f"solver.{key}", value)
         elif key not in ("jump", "step") or not isinstance(value, dict):
             params |= _flat(key, value)
         elif "_target_" in value:
-            own = {option: each for option, each in value.items() if option != "_target_"}
-            choice = choices.get(key) or value["_target_"]
-            functions.append(_function(value["_target_"], f"{key} {choice}"))
-            params |= {key: choice, **dict(_flat(key, own))}
-            options[key] = partial(functions[-1], **own)
-            check_signature(options[key], f"{key} {choice}", "round", "rng")
+            params[key] = values["choices"].get(key) or value["_target_"]
+            params |= _flat(key, _without_target(value))
         else:
-            params[key] = options[key] = value.get("name")
+            params[key] = value.get("name")
+    return params
+
+
+def _passed_on(values: dict[str, Any], group: DictConfig | None) -> set[str]:
+    """The options that come from the top level. A run's config.yaml has no groups, so only equal values show that."""
+    if group is None:
+        return {key for key, value in values["solver"].items() if key in PASSED_ON and value == values.get(key)}
+    written: Any = OmegaConf.to_container(group)
+    return {key for key, value in written.items() if value == f"${{{key}}}"}
+
+
+def _without_target(options: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if key != "_target_"}
+
+
+def _solver(values: dict[str, Any], group: DictConfig | None) -> tuple[Solver, dict[str, Any], str]:
+    """The solver, the params that its options are logged as, and the digest of its code."""
+    options = dict(values["solver"])
+    target = options.pop("_target_", None)
+    home = str(target).rpartition(".")[0]
+    name = values["choices"].get("solver") or next((name for name in BUILT_IN if BUILT_IN[name] == home), home)
+    functions = [_function(target, f"solver {name}")]
+    params, passed_on = solver_params(values, group), _passed_on(values, group)
+    for key, value in options.items():
+        if group is None and key in PASSED_ON and home == BUILT_IN["qpas"] and key not in passed_on:
+            raise InputError(f"{key} and solver.{key} disagree; a run's config.yaml needs both changed")
+        if key not in passed_on or key not in ("jump", "step") or not isinstance(value, dict):
+            continue
+        if "_target_" in value:
+            functions.append(_function(value["_target_"], f"{key} {params[key]}"))
+            options[key] = partial(functions[-1], **_without_target(value))
+            check_signature(options[key], f"{key} {params[key]}", "round", "rng")
+        else:
+            options[key] = params[key]
     source = "+".join(source_digest(function.__module__) for function in functions)
     if functions[0] is program.solve:
         source, options["folder"] = f"{source}+{program.digest_of(options.get('command'))}", str(Path.cwd())
@@ -148,7 +185,7 @@ def _solver(values: dict[str, Any], group: DictConfig | None) -> tuple[Solver, d
 
 
 @lru_cache(maxsize=64)  # a sweep meets the same few instances again and again
-def _read(source: str, options: ReadOptions, rules: str) -> tuple[Instance, tuple[str, ...]]:
+def _read(source: str, options: ReadOptions, rules: str) -> tuple[Instance, tuple[str, ...], str]:
     if source == STANDARD_INPUT:
         raise InputError("a sweep cannot read standard input, since its workers could not; give a file")
     try:
@@ -158,7 +195,7 @@ def _read(source: str, options: ReadOptions, rules: str) -> tuple[Instance, tupl
     how_read = () if is_built_in(source) else (reading.how, *reading.warnings(for_sweeps=True))
     instance = reading.instance.under(*json.loads(rules))
     check_rules(instance)
-    return instance, how_read
+    return instance, how_read, reading.unit
 
 
 @cache
@@ -183,7 +220,7 @@ def _flat(name: str, value: Any) -> Iterator[tuple[str, Any]]:
         yield name, value
 
 
-def _text(value: Any) -> str:
+def spelled(value: Any) -> str:
     """One spelling for each value, and the one that a command line takes: 3 and 3.0 are the same setting."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))

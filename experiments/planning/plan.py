@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -11,9 +11,11 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf
 
 from qpas.errors import InputError, quote
-from qpas.experiments.planning.grids import MOST_JOBS, grid_of, grids_of
+from qpas.experiments.planning.coverage import Coverage
+from qpas.experiments.planning.grids import MOST_JOBS, NO_SUITE, Grid, grid_of, grids_of
 from qpas.experiments.planning.job import Job
-from qpas.experiments.planning.request import GROUP_KEYS
+from qpas.experiments.planning.request import GROUP_KEYS, literal
+from qpas.experiments.planning.suites import suite_of
 
 GROUPS = {"solver", "jump", "step", "experiment"}
 PLAIN_SEED = re.compile(r"seed=(0|[1-9][0-9]*)")
@@ -30,6 +32,7 @@ class Planner:
         self._loader, self._forced = loader, forced
         self._compose = lru_cache(maxsize=16)(lambda *overrides: loader.load_sweep_config(master, list(overrides)))
         self._group_keys: dict[tuple[str, ...], set[str]] = {}  # that each choice of groups has
+        self.remarks: list[str] = []  # what the user should know about the instances of the last plan
 
     def plan(self, overrides: list[str]) -> list[PlannedJob]:
         """The distinct jobs, seed by seed, so that a sweep that is cut short still pairs up."""
@@ -38,15 +41,16 @@ class Planner:
         )
         typed, asked, places = grid_of(unforced, self._loader), set(), set()
         jobs: dict[str, PlannedJob] = {}
+        coverage, self.remarks = Coverage(), []
         for preset in [[each] for each in typed.pop("experiment", [])] or [[]]:
-            for grid in grids_of(self._compose(*preset), typed, self._loader):
+            for grid in self._grids(preset, typed):
                 if len(jobs) + math.prod(map(len, grid.values())) > MOST_JOBS:
                     raise InputError(f"the sweep has more than {MOST_JOBS:,} jobs")
                 asked |= {key for key, (first, *_) in grid.items() if first.startswith(GROUP_KEYS)}
                 seeds = grid.pop("seed", [""])
                 for *settings, seed in itertools.product(*grid.values(), seeds):
                     planned = self._job([*preset, *settings], seed)
-                    jobs.setdefault(planned.job.key, planned)
+                    coverage.add(planned.job, jobs.setdefault(planned.job.key, planned).job)
                     places.add(planned.job.tracking)
         known = set().union(*self._group_keys.values())
         if unknown := sorted(asked - known):
@@ -56,7 +60,29 @@ class Planner:
             )
         if len(places) > 1:
             raise InputError("one sweep logs to one place: give tracking.experiment a single value")
+        self.remarks = list(dict.fromkeys([*self.remarks, *coverage.remarks()]))
         return sorted(jobs.values(), key=lambda each: each.job.seed)
+
+    def _grids(self, preset: list[str], typed: Grid) -> Iterator[Grid]:
+        """No job has a suite: each has one of its instances, so that its config runs again by itself."""
+        for grid in grids_of(self._compose(*preset), typed, self._loader):
+            if len(best_known := grid.get("best_known", [])) > 1:
+                raise InputError("a sweep has one file of best known radii: give best_known a single value")
+            for chosen in [[each] for each in grid.pop("suite", [])] or [[]]:
+                config = self._compose(*preset, *chosen, *best_known)
+                if config.get("suite") is None:
+                    yield grid | ({"suite": chosen} if chosen else {})
+                elif "instance" not in grid:
+                    suite = suite_of(config.suite, config.get("best_known"))
+                    self.remarks += suite.remarks
+                    expanded = {"instance": [f"instance={literal(name)}" for name in suite.instances]}
+                    if suite.best_known and config.get("best_known") is None:
+                        expanded["best_known"] = [f"++best_known={literal(suite.best_known)}"]
+                    yield expanded | grid | {"suite": [NO_SUITE]}
+                elif chosen:
+                    raise InputError("give suite or instance, not both")
+                else:  # an override outranks the suite of a config file
+                    yield grid | {"suite": [NO_SUITE]}
 
     def _job(self, overrides: list[str], seed: str) -> PlannedJob:
         """A key of another solver or jump is left out."""

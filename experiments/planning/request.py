@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import shlex
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,9 +11,11 @@ from typing import NamedTuple
 from hydra.core.override_parser.types import Quote, QuotedString
 
 from qpas.errors import InputError, quote, without_password
+from qpas.problem.catalogue import named_suites
 from qpas.tracking.store import URI_VARIABLE
 
 GROUP_KEYS = ("solver.", "jump.")  # each option of these groups has keys of its own
+LATER_KEYS = ("suite", "best_known")  # a config that an earlier release logged lacks these
 
 
 class Outcome(NamedTuple):
@@ -43,6 +46,25 @@ class Request:
     tuning: Tuning | None = None
 
 
+def literal(text: str) -> str:
+    """The value of an override that Hydra reads as exactly this text, with no interpolation."""
+    escaped = re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
+    return QuotedString(escaped, Quote.single).with_quotes()
+
+
+def with_paths_quoted(override: str) -> str:
+    """A file or folder that exists is meant as it is spelled, though Hydra would read `1.10` as a number."""
+    key, _, value = override.partition("=")
+    if key not in ("instance", *LATER_KEYS) or value == "null":
+        return override
+    exists = os.path.isdir if key == "suite" else os.path.isfile  # Path raises on a long list of names
+    if exists(value):
+        return f"{key}={literal(value)}"
+    if key == "suite" and all(exists(each) or each in named_suites() for each in value.split(",")):
+        return f"{key}={','.join(map(literal, value.split(',')))}"
+    return override
+
+
 def read_command_line(words: list[str], tuning: Tuning | None = None) -> Request:
     """A tracking URI moves to the environment, since launchers write overrides to disk and it may hold a password."""
     parser = argparse.ArgumentParser(prog="qpas run", add_help=False, allow_abbrev=False)
@@ -71,8 +93,10 @@ def read_command_line(words: list[str], tuning: Tuning | None = None) -> Request
             raise InputError(f"expected key=value, not {quote(without_password(word))}")
         if key.lstrip("+") == "tracking.uri":
             os.environ[URI_VARIABLE], word = "" if value == "null" else value.strip("'\""), "++tracking.uri=null"
-        elif key == "instance" and os.path.isfile(value):  # noqa: PTH113 (Path raises on a long list of names)
-            word = f"instance={QuotedString(value, Quote.single).with_quotes()}"  # any file name, as it is
+        elif key == "instance":
+            word = with_paths_quoted(word)
+        elif key.lstrip("+") in LATER_KEYS:
+            word = f"++{with_paths_quoted(word.lstrip('+'))}"
         elif word == "experiment=null":
             continue
         elif key.lstrip("+") == "experiment":

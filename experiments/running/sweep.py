@@ -1,6 +1,7 @@
 """Our sweeper's work: plan the jobs, adopt the runs that are already finished, and launch the rest."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,19 +12,21 @@ from omegaconf import DictConfig
 from qpas.console import counted, tell
 from qpas.experiments.planning.job import UNNAMED, Job
 from qpas.experiments.planning.plan import PlannedJob, Planner
+from qpas.experiments.running.adoption import adopt, remarks_on_reuse
 from qpas.experiments.running.cluster import prepare_cluster
 from qpas.experiments.running.fork_server import start_fork_server
 from qpas.experiments.running.launch import Launch
 from qpas.experiments.running.task import Task
-from qpas.tracking.runs import StoredRun, finished_runs, tag_runs
+from qpas.tracking.runs import StoredRun, finished_runs
 from qpas.tracking.store import URI_VARIABLE, Store
 
 MOST_READINGS = 10
 
 
 def sweep(context: Any, config: DictConfig, task: Task, overrides: list[str]) -> None:
-    planned = Planner(context.config_loader, config, task.request.forced).plan(overrides)
-    opened = Sweep(context, config, task, [each.job for each in planned])
+    planner = Planner(context.config_loader, config, task.request.forced)
+    planned = planner.plan(overrides)
+    opened = Sweep(context, config, task, [each.job for each in planned], planner.remarks)
     todo = opened.adopt(planned)
     tell(
         f"Sweep {task.sweep}: {counted(len(planned), 'run')}, {len(planned) - len(todo):,} reused, {len(todo):,} to do."
@@ -34,10 +37,12 @@ def sweep(context: Any, config: DictConfig, task: Task, overrides: list[str]) ->
 class Sweep:
     """An open store, and a launcher for jobs like these."""
 
-    def __init__(self, context: Any, config: DictConfig, task: Task, jobs: list[Job]) -> None:
+    def __init__(self, context: Any, config: DictConfig, task: Task, jobs: list[Job], remarks: list[str]) -> None:
         for number, reading in enumerate(dict.fromkeys(job.how_read for job in jobs if job.how_read)):
             if number < MOST_READINGS or len(reading) > 1:  # no warning is held back
                 tell(*reading)
+        self._told: set[str] = set()
+        self._tell(remarks)
         place, self.experiment = Store.at(jobs[0].tracking[0]), jobs[0].tracking[1]
         prepare_cluster(config, task.sweep, place, max(job.budget.seconds or 0 for job in jobs))
         varied = {key for key in UNNAMED if len({job.params.get(key) for job in jobs}) > 1} - {"instance", "seed"}
@@ -52,7 +57,11 @@ class Sweep:
     def adopt(self, planned: list[PlannedJob]) -> list[PlannedJob]:
         """Count the finished runs as this sweep's. Returns the other jobs."""
         finished = self.finished(planned)
-        tag_runs(self._store, finished.values(), *self._task.membership)
+        for job in (each.job for each in planned):
+            tags = self._task.tags_for(job, self._config.hydra)  # for every job, so that no worker composes defaults
+            if job.key in finished:
+                adopt(self._store, finished[job.key], job, tags)
+        self._tell(remarks_on_reuse((each.job, finished[each.job.key]) for each in planned if each.job.key in finished))
         return [each for each in planned if each.job.key not in finished]
 
     def launch(self, todo: list[PlannedJob], quiet: bool = False) -> None:
@@ -62,3 +71,10 @@ class Sweep:
             self._task.output_folders.append(Path(self._config.hydra.sweep.dir).absolute())
             launcher = Plugins.instance().instantiate_launcher(self._context, self._task, self._config)
             Launch(launcher, self._config, self._task, todo, quiet).run()
+
+    def _tell(self, remarks: Iterable[str]) -> None:
+        """A tuning adopts runs many times, and says each thing once."""
+        for remark in remarks:
+            if remark not in self._told:
+                self._told.add(remark)
+                tell(remark)

@@ -10,7 +10,9 @@ import time
 import traceback
 from contextlib import chdir, suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
@@ -18,22 +20,26 @@ from omegaconf.errors import OmegaConfBaseException
 
 from qpas.console import counted, tell
 from qpas.errors import Declined, IllegalLayout, InputError, first_line, quote, without_password
+from qpas.experiments.planning.coverage import remarks_on
+from qpas.experiments.planning.defaults import Defaults
 from qpas.experiments.planning.fingerprint import environment
 from qpas.experiments.planning.job import UNNAMED, Job, resolved
 from qpas.experiments.planning.request import Request
+from qpas.experiments.planning.suites import refuse_suite
+from qpas.experiments.running.adoption import adopt, context_tags, remarks_on_reuse
 from qpas.experiments.running.notes import Event, Note, Notes
 from qpas.formats.writing.layout_json import to_json
 from qpas.formats.writing.svg import to_svg
-from qpas.problem.catalogue import record_for
 from qpas.solvers.runner import Result, run
 from qpas.tracking.liveness import OWNER_TAG, heartbeat, mark_dead_runs, this_process
 from qpas.tracking.pending import log_pending, park
 from qpas.tracking.record import RunRecord, now
-from qpas.tracking.runs import KEY_TAG, SWEEP_PREFIX, finished_runs, tag_runs
+from qpas.tracking.runs import HISTORY, HISTORY_BY_EVALUATIONS, KEY_TAG, SWEEP_PREFIX, finished_runs
 from qpas.tracking.store import EXPERIMENT_VARIABLE, URI_VARIABLE, Store, experiment_name
 
 METRIC_NAME = re.compile(r"\w[\w -]{0,200}", re.ASCII)
-HARNESS_METRICS = {"R0", "J", "runtime", "time_to_best", "evaluations", "gap_percent", "success", "best_R0"}
+HARNESS_METRICS = {"R0", "J", "runtime", "time_to_best", "evaluations", "gap_percent", "success"}
+HARNESS_METRICS |= {HISTORY, HISTORY_BY_EVALUATIONS}
 LONGEST_COMMAND = 4000  # MLflow limits a tag's length
 
 
@@ -54,6 +60,7 @@ class Task:
     uri: str
     experiment: str
     parent: str  # the process of the command
+    defaults: Defaults  # our sweeper composes them before it launches, so its workers need not
     jobs: int | None = None  # how many our sweeper planned. Without it, each job checks the store for itself.
     unnamed: frozenset[str] = UNNAMED  # keys that are no part of a variant's name
     output_folders: list[Path] = field(default_factory=list)  # Hydra's, which are removed if they stay empty
@@ -61,9 +68,8 @@ class Task:
     @classmethod
     def for_request(cls, request: Request) -> "Task":
         sweep = f"{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}"
-        return cls(
-            sweep, request, without_password(os.environ.get(URI_VARIABLE, "")), experiment_name(), this_process()
-        )
+        uri = without_password(os.environ.get(URI_VARIABLE, ""))
+        return cls(sweep, request, uri, experiment_name(), this_process(), Defaults(sweep))
 
     @property
     def folder(self) -> Path:
@@ -79,6 +85,10 @@ class Task:
         """The tag of every run that this command asks for."""
         about = {"command": self.request.command[:LONGEST_COMMAND]} | ({"jobs": self.jobs} if self.jobs else {})
         return SWEEP_PREFIX + self.sweep, json.dumps(about, ensure_ascii=False)
+
+    def tags_for(self, job: Job, hydra: Any) -> dict[str, str]:
+        """What this command says of a job's run, whether it makes the run or reuses it."""
+        return dict([self.membership]) | context_tags(job, self.defaults.differing(job, hydra))
 
     def enter(self) -> None:
         """Give this process the command's import path and tracking variables."""
@@ -111,7 +121,9 @@ class Task:
         self.output_folders.append(Path(hydra.runtime.output_dir))
         try:
             with chdir(self.folder):
+                refuse_suite(config, hydra.overrides.task)
                 job = Job.from_config(config, hydra.runtime.choices)
+                tags = self.tags_for(job, hydra)
             if not self.jobs and isinstance(config.get("experiment"), DictConfig):
                 raise InputError("a preset that lists variants makes a sweep: add -m, and keep hydra/sweeper=qpas")
             store = Store.at(job.tracking[0], self.folder) if self.jobs else self.open_store(job)
@@ -121,29 +133,34 @@ class Task:
             raise Refusal(str(error) if isinstance(error, InputError) else first_line(error)) from None
         if job.how_read and not self.jobs and not number:
             tell(*job.how_read)
+        for remark in () if self.jobs else remarks_on([job]):
+            _tell_once(self.sweep, remark)
         variant = job.variant(hydra.overrides.task, self.unnamed)
         self.notes.write(Note(number, "started"))
         with store.locked(job.key):  # another sweep may want the same run
-            radius, event, detail = self._reuse(job, store) or self._solve(job, store, variant, config)
+            radius, event, detail = self._reuse(job, store, tags) or self._solve(job, store, variant, tags, config)
         sys.stdout.flush()  # what a user's solver printed
         self.notes.write(Note(number, event, job.run_name(variant), detail))
         if event == "failed":
             raise RunFailed(detail)
         return radius
 
-    def _reuse(self, job: Job, store: Store) -> tuple[float, Event, str] | None:
+    def _reuse(self, job: Job, store: Store, tags: dict[str, str]) -> tuple[float, Event, str] | None:
         with suppress(InputError):  # without the store, the job simply runs
             if not job.rerun and (found := finished_runs(store, job.tracking[1], [job.key])):
-                tag_runs(store, found.values(), *self.membership)
+                adopt(store, found[job.key], job, tags)
+                for remark in remarks_on_reuse([(job, found[job.key])]):
+                    _tell_once(self.sweep, remark)
                 return found[job.key].metrics[_objective(job)], "finished", "reused"
         return None
 
-    def _solve(self, job: Job, store: Store, variant: str, config: DictConfig) -> tuple[float, Event, str]:
+    def _solve(
+        self, job: Job, store: Store, variant: str, tags: dict[str, str], config: DictConfig
+    ) -> tuple[float, Event, str]:
         job.solver.warm_up(job.instance)
-        tags = {"variant": variant, "sweep": self.sweep, KEY_TAG: job.key, OWNER_TAG: this_process()}
+        tags = tags | {"variant": variant, "sweep": self.sweep, KEY_TAG: job.key, OWNER_TAG: this_process()}
         tags |= {"instance_digest": job.instance.digest, "solver_digest": job.source}
         record = RunRecord(job.tracking[1], job.run_name(variant), job.params, environment() | tags)
-        record.tags.update([self.membership])
         settings = OmegaConf.to_yaml(resolved(config, HydraConfig.get().runtime.choices))
         record.artifacts["config.yaml"], begun = without_password(settings), False
         with suppress(Exception):  # the result can wait on disk
@@ -173,6 +190,12 @@ class Task:
         return record.metrics[_objective(job)], "waiting" if refusal else "finished", refusal
 
 
+@lru_cache(maxsize=1024)
+def _tell_once(sweep: str, remark: str) -> None:
+    """Once in each process of a sweep, and not for every seed."""
+    tell(remark)
+
+
 def _objective(job: Job) -> str:
     return "inertia" if job.instance.rules.minimise == "inertia" else "R0"
 
@@ -191,10 +214,11 @@ def _fill(record: RunRecord, job: Job, result: Result) -> None:
     }
     if job.instance.rules.minimise == "inertia":
         record.metrics["inertia"] = layout.inertia
-    if best := record_for(job.instance):
-        record.metrics["gap_percent"] = 100 * (layout.radius / best.radius - 1)
+    if (gap := job.gap_percent(layout.radius)) is not None:
+        record.metrics["gap_percent"] = gap
     if layout.fit:
         record.metrics["success"], record.tags["fit"] = float(layout.fit == "fits"), layout.fit
     record.history = {str(round(1000 * seconds)): radius for seconds, radius in result.history}
+    record.history_by_evaluations = {str(spent): radius for spent, radius in result.history_by_evaluations}
     record.artifacts |= {"layout.json": to_json(layout), "layout.svg": to_svg(layout)}
     record.status = "FINISHED"

@@ -11,7 +11,7 @@ from qpas.experiments.planning.grids import grid_of
 
 # Several values of one of these are cases that every setting is run on.
 CASES = {"instance", "seed", "seconds", "evaluations", "balance", "radius", "target_gap", "clearance", "wall_clearance"}
-CASES |= {"max_imbalance", "minimise", "solver", "experiment"}
+CASES |= {"max_imbalance", "minimise", "solver", "experiment", "suite", "best_known"}
 DIGITS = 4  # of a value, so that a preset is readable
 
 

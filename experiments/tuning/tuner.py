@@ -33,7 +33,8 @@ def tune(context: Any, config: DictConfig, task: Task, overrides: list[str]) -> 
     if not any(each.lstrip("+").startswith("tracking.experiment=") for each in others):
         name = QuotedString(f"{jobs[0].tracking[1]}-tuning-{solver}", Quote.single).with_quotes()
         others.append(f"tracking.experiment={name}")
-    sweep = Sweep(context, config, task, [each.job for each in planner.plan(others)])
+    jobs = [each.job for each in planner.plan(others)]
+    sweep = Sweep(context, config, task, jobs, planner.remarks)
     tell(f"Tuning {solver} on {counted(len(jobs), 'run')} a trial, in the MLflow experiment {sweep.experiment!r}.")
     tuning.outcome = Study(planner, space, others, partial(_run, sweep)).tune(tuning.trials)
 

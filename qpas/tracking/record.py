@@ -1,17 +1,21 @@
 """A run as it goes into MLflow."""
 
 import hashlib
+import json
 import posixpath
 import re
 import tempfile
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from qpas.tracking.runs import HISTORY
+from qpas.tracking.runs import HISTORY, HISTORY_BY_EVALUATIONS, StoredRun
 from qpas.tracking.store import Store
 
 LONGEST_KEY, LONGEST_VALUE = 250, 6000  # MLflow's limits on a param
+LONGEST_TAG = 5000  # the limit of older MLflow servers
+SHORT_VALUE = 40  # characters, to which the values of a tag that is too long are cut
 
 
 def now() -> int:
@@ -33,6 +37,7 @@ class RunRecord:
     metrics: dict[str, float] = field(default_factory=dict)
     history: dict[str, float] = field(default_factory=dict)  # R0 by millisecond
     artifacts: dict[str, str] = field(default_factory=dict)
+    history_by_evaluations: dict[str, float] = field(default_factory=dict)  # R0 by the evaluations spent
 
     def begin(self, store: Store) -> None:
         """Create the run, with its params so that one which dies can still be told apart."""
@@ -52,6 +57,8 @@ class RunRecord:
             self.begin(store)
         metrics = [Metric(name, value, self.ended, 0) for name, value in self.metrics.items()]
         metrics += [Metric(HISTORY, value, self.started + int(step), int(step)) for step, value in self.history.items()]
+        steps = self.history_by_evaluations.items()
+        metrics += [Metric(HISTORY_BY_EVALUATIONS, value, self.ended, int(step)) for step, value in steps]
         tags = [RunTag(name, self.tags[name]) for name in ("fit", "failure") if name in self.tags]
         store.client.log_batch(self.run_id, metrics, tags=tags, synchronous=True)
         with tempfile.TemporaryDirectory() as folder:
@@ -63,6 +70,32 @@ class RunRecord:
     def withdraw(self, store: Store) -> None:
         store.client.set_terminated(self.run_id, "KILLED")
         store.client.delete_run(self.run_id)
+
+
+def amend_run(store: Store, run: StoredRun, tags: Mapping[str, str | None], metrics: Mapping[str, float]) -> None:
+    """Write those tags and metrics that the run does not have yet, in one call. A tag of None is removed."""
+    from mlflow.entities import Metric, RunTag
+
+    # Of a metric's values at one step, MLflow shows the latest.
+    new_metrics = [Metric(name, value, now(), 0) for name, value in metrics.items() if run.metrics.get(name) != value]
+    changed = {name: text for name, text in tags.items() if run.tags.get(name) != text}
+    new_tags = [RunTag(name, text) for name, text in changed.items() if text is not None]
+    with store.explained("write to"):
+        if new_metrics or new_tags:
+            store.client.log_batch(run.id, new_metrics, tags=new_tags, synchronous=True)
+        for name in (name for name, text in changed.items() if text is None):
+            store.client.delete_tag(run.id, name)
+
+
+def params_as_tag(params: Mapping[str, str]) -> str:
+    """A JSON object, spelled as logged params are. To fit a tag, long values are cut, and then the last keys go."""
+    for longest in LONGEST_VALUE, SHORT_VALUE:
+        spelled = {_param_key(key): _cut(value, longest) for key, value in params.items()}
+        if len(text := json.dumps(spelled, ensure_ascii=False)) <= LONGEST_TAG:
+            return text
+    while len(text := json.dumps(spelled, ensure_ascii=False)) > LONGEST_TAG:
+        spelled.popitem()
+    return text
 
 
 def _param_key(key: str) -> str:

@@ -1,0 +1,47 @@
+"""What a command says of a run beside its params. A reused run is brought up to date with it."""
+
+import json
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from qpas.experiments.planning.coverage import listed
+from qpas.experiments.planning.job import Job
+from qpas.tracking.record import amend_run, params_as_tag
+from qpas.tracking.runs import BEST_KNOWN_TAG, DEFAULTS_TAG, StoredRun
+from qpas.tracking.store import Store
+
+
+def context_tags(job: Job, defaults: dict[str, str] | None) -> dict[str, str]:
+    """The tags that may differ between two commands that ask for the same run."""
+    tags = {} if defaults is None else {DEFAULTS_TAG: params_as_tag(defaults)}
+    if job.best_known and job.given_radius:
+        about = {"R0": job.given_radius, "source": Path(job.best_known.path).name}
+        tags[BEST_KNOWN_TAG] = json.dumps(about)
+    return tags
+
+
+def adopt(store: Store, run: StoredRun, job: Job, tags: dict[str, str]) -> None:
+    """A metric cannot be removed, so where the job has no radius to count from, an earlier gap keeps its tag."""
+    if (gap := job.gap_percent(run.metrics["R0"])) is None:
+        amend_run(store, run, tags, {})
+    else:
+        amend_run(store, run, {BEST_KNOWN_TAG: None, **tags}, {"gap_percent": gap})
+
+
+def remarks_on_reuse(reused: Iterable[tuple[Job, StoredRun]]) -> Iterator[str]:
+    """Where a reused run will not read as a new one would."""
+    renamed, stale = {}, []
+    for job, run in reused:
+        name, logged = job.instance.name, run.params.get("instance", "")
+        if Path(name).stem != Path(logged).stem:
+            renamed[name] = logged
+        if BEST_KNOWN_TAG in run.tags and job.gap_percent(run.metrics["R0"]) is None:
+            stale.append(name)
+    if renamed:
+        yield (
+            f"Warning: the discs of {listed(renamed)} have already run as {listed(renamed.values())}. "
+            "The reused runs keep the earlier name; rerun=true makes new ones."
+        )
+    if stale:
+        names = listed(dict.fromkeys(stale))
+        yield f"Warning: the reused runs of {names} keep their gaps to an earlier command's best_known file."
