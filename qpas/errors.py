@@ -45,6 +45,12 @@ def quote(value: object) -> str:
     return f"'{printable(text[:LONGEST_QUOTE])}{'…' * (len(text) > LONGEST_QUOTE)}'"
 
 
+def quote_path(path: object) -> str:
+    """Like `quote`, but a long path loses its start, since the files of a folder differ at the end."""
+    text = str(path)
+    return quote(text if len(text) <= LONGEST_QUOTE else f"…{text[1 - LONGEST_QUOTE :]}")
+
+
 def without_password(text: str) -> str:
     return PASSWORD.sub(lambda match: f"{match[2]}=***" if match[2] else f"{match[1]}:***", text)
 

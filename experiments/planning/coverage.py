@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
-from qpas.errors import InputError, quote
+from qpas.errors import InputError, quote, quote_path
 from qpas.experiments.planning.job import Job
 from qpas.formats.reading.encoding import ASSUMED
 from qpas.problem.bounds import lower_bound
@@ -28,15 +28,15 @@ class Coverage:
         if Path(instance.name) != Path(first):
             self._merged[instance.name] = first
         if job.given_radius and job.given_radius != kept.given_radius:
-            subject = f"{quote(first)} and {quote(instance.name)} have the same discs, but"
-            subject = f"{quote(first)} is asked for twice, with" if first == instance.name else subject
+            subject = f"{quote_path(first)} and {quote_path(instance.name)} have the same discs, but"
+            subject = f"{quote_path(first)} is asked for twice, with" if first == instance.name else subject
             raise InputError(f"{subject} different rows of best_known; keep one")
 
     def remarks(self) -> Iterator[str]:
         """Raises InputError if one row of best_known would serve different discs."""
         jobs = list(self._cases.values())
         for name, first in self._merged.items():
-            yield f"Warning: {quote(name)} has the same discs as {quote(first)}, so they run once, as {quote(first)}."
+            yield f"Warning: {quote_path(name)} has the same discs as {quote_path(first)}, which runs in its place."
         by_stem = defaultdict(list)
         for name in dict.fromkeys(job.instance.name for job in jobs if job.instance.name not in self._merged):
             by_stem[Path(name).stem].append(name)
@@ -50,7 +50,7 @@ class Coverage:
 def remarks_on(jobs: Collection[Job]) -> Iterator[str]:
     """What can be said of these jobs' best known radii without knowing the rest of the sweep."""
     for table in dict.fromkeys(job.best_known for job in jobs if job.best_known):
-        file, own = quote(table.path), [job for job in jobs if job.best_known == table]
+        file, own = quote_path(table.path), [job for job in jobs if job.best_known == table]
         lacking, given = [job for job in own if not job.given_radius], [job for job in own if job.given_radius]
         if names := _names(job for job in lacking if not record_for(job.instance)):
             advice = " The file is not UTF-8, so check its names." * (ASSUMED in table.how)
@@ -64,7 +64,7 @@ def remarks_on(jobs: Collection[Job]) -> Iterator[str]:
 
 
 def listed(names: Iterable[str]) -> str:
-    quoted = [quote(name) for name in names]
+    quoted = [quote_path(name) for name in names]
     more = len(quoted) - LONGEST_LIST
     return ", ".join(quoted[:LONGEST_LIST]) + f" and {more:,} more" * (more > 0)
 
@@ -83,12 +83,12 @@ def _unused_rows(jobs: list[Job]) -> Iterator[str]:
         for job in (job for job in jobs if job.best_known == table):
             for row in table.rows_of(job.instance.name):
                 if (other := served.setdefault(row, job).instance).digest != job.instance.digest:
-                    both = f"{quote(other.name)} and {quote(job.instance.name)}"
+                    both = f"{quote_path(other.name)} and {quote_path(job.instance.name)}"
                     advice = "rename the file" if any(map(is_built_in, (other.name, job.instance.name))) else ""
                     raise InputError(
-                        f"the row {quote(row)} of {quote(table.path)} fits both {both}; "
+                        f"the row {quote(row)} of {quote_path(table.path)} fits both {both}; "
                         f"{advice or 'give each a row with its whole path'}"
                     )
-        yield f"Best known radii come from {quote(table.path)}."
+        yield f"Best known radii come from {quote_path(table.path)}."
         if unused := [row for row in table.radii if row not in served]:
-            yield f"Warning: these rows of {quote(table.path)} match no instance of the sweep: {listed(unused)}."
+            yield f"Warning: these rows of {quote_path(table.path)} match no instance of the sweep: {listed(unused)}."

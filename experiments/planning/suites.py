@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from omegaconf import DictConfig, OmegaConf
 
 from qpas.console import counted
-from qpas.errors import InputError, quote
+from qpas.errors import InputError, quote, quote_path
 from qpas.experiments.planning.coverage import listed
 from qpas.formats.reading.source import STANDARD_INPUT
 from qpas.ordering import natural_key
@@ -39,7 +39,7 @@ def suite_of(value: Any, best_known: Any = None) -> Suite:
         return Suite(instances, None, remarks)
     if not os.path.isdir(name):  # noqa: PTH112 (Path raises on a name that is too long, and takes "" for ".")
         advice = "give one file as instance=FILE" if os.path.isfile(name) else "choose from paper, nr or a folder"  # noqa: PTH113
-        raise InputError(f"{quote(name)} is neither a built-in suite nor a folder; {advice}")
+        raise InputError(f"{quote_path(name)} is neither a built-in suite nor a folder; {advice}")
     return _folder(Path(name), None if best_known is None else os.path.realpath(str(best_known)))
 
 
@@ -60,13 +60,13 @@ def _folder(folder: Path, asked_for: str | None) -> Suite:
         others = [path for path in entries if path not in radii[:1] and os.path.realpath(path) != asked_for]
         lists = [path for path in others if _is_parts_list(path)]
     except OSError as error:
-        raise InputError(f"cannot read the folder {quote(folder)}: {error.strerror}") from None
+        raise InputError(f"cannot read the folder {quote_path(folder)}: {error.strerror}") from None
     if not lists:
-        raise InputError(f"the folder {quote(folder)} has no parts list; a suite takes {', '.join(SUFFIXES[:-1])}")
+        raise InputError(f"the folder {quote_path(folder)} has no parts list; a suite takes {', '.join(SUFFIXES[:-1])}")
     _check_names(lists)
-    remarks = [f"Suite {quote(folder)}: {counted(len(lists), 'parts list')}."]
+    remarks = [f"Suite {quote_path(folder)}: {counted(len(lists), 'parts list')}."]
     if skipped := [path.name for path in others if not _is_parts_list(path)]:
-        remarks.append(f"Skipped in {quote(folder)}, as no parts list by its name: {listed(skipped)}.")
+        remarks.append(f"Skipped in {quote_path(folder)}, as no parts list by its name: {listed(skipped)}.")
     names = [f"./{path}" if is_built_in(str(path)) or str(path) == STANDARD_INPUT else str(path) for path in lists]
     return Suite(names, str(radii[0]) if radii else None, remarks)
 
@@ -81,7 +81,7 @@ def _check_names(lists: list[Path]) -> None:
     by_stem: dict[str, Path] = {}
     for path in lists:
         if (other := by_stem.setdefault(path.stem, path)) != path:
-            both = f"{quote(other.name)} and {quote(path.name)} in {quote(path.parent)}"
+            both = f"{quote_path(other.name)} and {quote(path.name)} in {quote_path(path.parent)}"
             raise InputError(f"{both} would both be called {quote(path.stem)}; rename or move one")
         if re.search("[\ud800-\udfff]", str(path)):
-            raise InputError(f"the name of {quote(path)} is not UTF-8, so it cannot be logged; rename it")
+            raise InputError(f"the name of {quote_path(path)} is not UTF-8, so it cannot be logged; rename it")

@@ -105,6 +105,12 @@ def test_the_same_discs_or_stem_twice_earn_a_warning():
     assert "'my/a.csv', 'other/a.csv' are different instances with one stem" in remarks
 
 
+def test_a_warning_keeps_the_end_of_a_long_path():
+    lists(f"{'x' * 80}/a.csv", f"{'x' * 80}/b.csv")
+    write({"k.csv": "instance,R0\na,4"})
+    assert "xx/b.csv', so there is no gap" in planned(f"suite={'x' * 80}", "best_known=k.csv")[1]
+
+
 def test_a_folders_radii_are_read_unasked_unless_others_are_given():
     lists("my/a.csv", "my/b.csv", "my/c.csv", "my/d.csv")
     write({"my/best_known.csv": "instance,R0\na,4\nb.csv,5\nmy/c.csv,0.5\nd,-\ne,7"})

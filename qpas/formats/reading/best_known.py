@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from qpas.errors import InputError, quote
+from qpas.errors import InputError, quote, quote_path
 from qpas.formats.reading.header import HeaderTest
 from qpas.formats.reading.numbers import NumberReader
 from qpas.formats.reading.options import ReadOptions
@@ -38,10 +38,12 @@ class BestKnown:
             return None
         if other := next((row for row in rows if self.radii[row] != self.radii[rows[0]]), None):
             both = f"{quote(rows[0])} and {quote(other)}"
-            raise InputError(f"the rows {both} of {quote(self.path)} give {quote(instance)} different radii; keep one")
+            raise InputError(
+                f"the rows {both} of {quote_path(self.path)} give {quote_path(instance)} different radii; keep one"
+            )
         if self.unit and (theirs := unit_of(unit)) and theirs.dimension == "length" and theirs.size != self.unit.size:
-            units = f"is in {self.unit.symbol}, but {quote(instance)} is in {unit}"
-            raise InputError(f"{quote(self.path)} {units}; give each radius in the unit of its parts list")
+            units = f"is in {self.unit.symbol}, but {quote_path(instance)} is in {unit}"
+            raise InputError(f"{quote_path(self.path)} {units}; give each radius in the unit of its parts list")
         return self.radii[rows[0]]
 
 
@@ -56,13 +58,15 @@ def _read(content: bytes, path: str) -> BestKnown:
     options = ReadOptions()
     table = table_of(content, path, options, HeaderTest(_column_of_radii))
     if table.header is None or not _column_of_radii(table.header):
-        raise InputError(f"{quote(path)} needs a header: instance, R0")
+        raise InputError(f"{quote_path(path)} needs a header: instance, R0")
     if twice := [name for name in COLUMNS if table.names.count(name) > 1]:
         raise table.error(table.header, f"two columns are called {table.title_of(table.names.index(twice[0]))}")
     names, figures = map(table.names.index, COLUMNS)
     numbers = NumberReader(table, {figures: "radius"}, options, offer_option=False)
     if numbers.mixed:
-        raise InputError(f"{quote(path)} has radii in several units; give each in its parts list's, as a bare number")
+        raise InputError(
+            f"{quote_path(path)} has radii in several units; give each in its parts list's, as a bare number"
+        )
     radii: dict[str, float] = {}
     for row in table.rows:
         known = row.text(figures).strip("-–—") or (row.line, figures) in table.unreadable
@@ -76,7 +80,7 @@ def _read(content: bytes, path: str) -> BestKnown:
         if radii.setdefault(name, radius) != radius:
             raise table.error(row, f"{quote(name)} is given twice, with different radii")
     if not radii:
-        raise InputError(f"{quote(path)} has a header but no radii")
+        raise InputError(f"{quote_path(path)} has a header but no radii")
     return BestKnown(path, radii, numbers.units[figures], table.how)
 
 
