@@ -56,7 +56,7 @@ def call(arguments, cwd, input=None, timeout=None):
 @cache
 def _stream(descriptor):
     """A file to collect an output in, and a stream to write it with. The fork server and loggers keep hold of them."""
-    file = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
+    file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
     return file, os.fdopen(descriptor, "w", 1, encoding="utf-8", errors="backslashreplace", closefd=False)
 
 
@@ -68,7 +68,8 @@ def _captured(text):
         stack.enter_context(patch("sys.stdin", io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8")))
         for descriptor, name in (2, "sys.stderr"), (1, "sys.stdout"):
             (file, stream), usual = _stream(descriptor), os.dup(descriptor)
-            file.truncate(0)
+            file.seek(0)
+            file.truncate()
             os.dup2(file.fileno(), descriptor)
             stack.callback(os.close, usual)
             stack.callback(os.dup2, usual, descriptor)
