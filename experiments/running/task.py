@@ -34,13 +34,12 @@ from qpas.solvers.runner import Result, run
 from qpas.tracking.liveness import OWNER_TAG, heartbeat, mark_dead_runs, this_process
 from qpas.tracking.pending import log_pending, park
 from qpas.tracking.record import RunRecord, now
-from qpas.tracking.runs import HISTORY, HISTORY_BY_EVALUATIONS, KEY_TAG, SWEEP_PREFIX, finished_runs
+from qpas.tracking.runs import HISTORY, HISTORY_BY_EVALUATIONS, KEY_TAG, LONGEST_COMMAND, SWEEP_PREFIX, finished_runs
 from qpas.tracking.store import EXPERIMENT_VARIABLE, URI_VARIABLE, Store, experiment_name
 
 METRIC_NAME = re.compile(r"\w[\w -]{0,200}", re.ASCII)
 HARNESS_METRICS = {"R0", "J", "runtime", "time_to_best", "evaluations", "gap_percent", "success"}
 HARNESS_METRICS |= {HISTORY, HISTORY_BY_EVALUATIONS}
-LONGEST_COMMAND = 4000  # MLflow limits a tag's length
 
 
 class RunFailed(Exception):

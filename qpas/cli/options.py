@@ -1,21 +1,48 @@
 """Options that several commands share."""
 
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import typer
 
+from qpas.errors import InputError
+
+Value = TypeVar("Value")
+
+# An option that takes one value is a list all the same, so that `once` can refuse a second instead of losing the first.
 TrackingUri = Annotated[
-    str | None,
+    list[str] | None,
     typer.Option(metavar="URI", help="The MLflow store. [default: MLFLOW_TRACKING_URI, else sqlite:///mlflow.db]"),
 ]
 TrackingExperiment = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The MLflow experiment. [default: MLFLOW_EXPERIMENT_NAME, else qpas]")
+    list[str] | None,
+    typer.Option(metavar="NAME", help="The MLflow experiment. [default: MLFLOW_EXPERIMENT_NAME, else qpas]"),
 ]
-SweepId = Annotated[
-    str | None,
-    typer.Option(metavar="ID", help="Use only the runs that this sweep asked for; 'latest' is the last sweep."),
+SweepIds = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="ID",
+        help="Use only the runs that this sweep asked for; 'latest' is the last sweep. Repeat it to join several.",
+    ),
+]
+Baseline = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="'KEY=VALUE …'",
+        help="What everything is compared with, such as solver=mine. Other keys keep their defaults.",
+    ),
 ]
 Decimal = Annotated[
     str | None, typer.Option(metavar="point|comma", help="The file's decimal mark, where it is in doubt.")
 ]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The file's encoding, such as cp1251.")]
+
+
+def once(flag: str, values: list[Value] | None) -> Value | None:
+    """The value of an option that cannot be repeated."""
+    if len(set(values or ())) > 1:
+        raise InputError(f"{flag} takes one value, and was given {len(values or ())}")
+    return values[0] if values else None
+
+
+def tracking_place(uris: list[str] | None, experiments: list[str] | None) -> tuple[str | None, str | None]:
+    return once("--tracking-uri", uris), once("--tracking-experiment", experiments)

@@ -27,10 +27,10 @@ def run(context: typer.Context) -> None:
 
 
 def _print_results(store: "Store", experiment: str, sweep: str) -> None:
-    from qpas.analysis.frame import frame_of
-    from qpas.analysis.study import study_of
-    from qpas.analysis.summary import print_results
-    from qpas.analysis.verdicts import verdict_lines
+    from qpas.analysis.inference.findings import Findings
+    from qpas.analysis.output.terminal import closing_lines, print_results
+    from qpas.analysis.runs.frame import frame_of
+    from qpas.analysis.runs.study import study_of
     from qpas.console import say
     from qpas.tracking.runs import runs_of_sweep
     from qpas.tracking.store import DEFAULT_EXPERIMENT, DEFAULT_URI
@@ -39,10 +39,11 @@ def _print_results(store: "Store", experiment: str, sweep: str) -> None:
     runs = runs_of_sweep(store, experiment, sweep)
     if not any(run.is_whole for run in runs):
         return
-    print_results(study := study_of(frame_of(runs)))
+    study = study_of(frame_of(runs))
+    print_results(found := [Findings(section) for section in study.sections])
     where = "" if store.uri == DEFAULT_URI else f" --tracking-uri {shlex.quote(str(store))}"
     where += "" if experiment == DEFAULT_EXPERIMENT else f" --tracking-experiment {shlex.quote(experiment)}"
     link = link_to_sweep(store, experiment, sweep, runs)
     say(f"To browse the runs: {link}" if store.is_server else f"To browse the runs: qpas ui{where}, then {link}")
-    if lines := list(verdict_lines(study)):
+    if lines := list(closing_lines(study, found)):
         say(f"For the full report: qpas report --sweep {sweep}{where}", "", *lines)

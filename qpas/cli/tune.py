@@ -24,7 +24,7 @@ def tune(
 
     qpas tune solver=annealing 'solver.temperature=tag(log,interval(0.0001,0.1))' instance=set2-n17,set1-n40 seconds=1
     """
-    from qpas.analysis.gain import gain_of
+    from qpas.analysis.output.gain import gain_of
     from qpas.console import say
     from qpas.experiments.hydra_app import run_app
     from qpas.experiments.planning.request import Tuning

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from qpas.cli.options import TrackingExperiment, TrackingUri
+from qpas.cli.options import TrackingExperiment, TrackingUri, tracking_place
 
 
 def ui(
@@ -17,7 +17,8 @@ def ui(
     from qpas.tracking.store import Store, experiment_name
     from qpas.tracking.ui import check_port, link_to_latest, serve
 
-    store, experiment = Store.at(tracking_uri), experiment_name(tracking_experiment)
+    uri, name = tracking_place(tracking_uri, tracking_experiment)
+    store, experiment = Store.at(uri), experiment_name(name)
     store.require()
     if store.is_server:
         say(f"The tracking server has its own UI: open {link_to_latest(store, experiment, port)}")

@@ -1,6 +1,6 @@
-"""Finding and marking runs."""
+"""Finding runs."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,6 +13,7 @@ DEFAULTS_TAG, BEST_KNOWN_TAG = "defaults", "best_known"
 PAGE = 1000
 HISTORY_REQUESTS = 4  # at a time, to hide a server's latency
 FEW_KEYS = 30  # up to here a search for each is quicker than reading a large experiment
+LONGEST_COMMAND = 4000  # characters of a sweep's command that its tag holds; MLflow limits a tag's length
 
 
 @dataclass(slots=True)
@@ -71,9 +72,3 @@ def finished_runs(store: Store, experiment: str, keys: Collection[str]) -> dict[
     else:
         runs = [run for key in keys for run in runs_of_key(store, experiment, key)]
     return {run.tags[KEY_TAG]: run for run in runs if run.is_whole and run.tags.get(KEY_TAG) in keys}
-
-
-def tag_runs(store: Store, runs: Iterable[StoredRun], key: str, value: str) -> None:
-    with store.explained("write to"):
-        for run in runs:
-            store.client.set_tag(run.id, key, value)

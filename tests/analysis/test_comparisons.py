@@ -1,65 +1,21 @@
 """Verdicts, on synthetic runs whose truth is known."""
 
-import itertools
 import json
 import re
 
 import numpy as np
 import pytest
 
-from qpas.analysis.comparisons import compare
-from qpas.analysis.frame import frame_of
-from qpas.analysis.measures import TIME, WORK, expected_cost, with_costs
-from qpas.analysis.report import to_html
-from qpas.analysis.study import study_of
-from qpas.analysis.verdicts import verdict_lines
-from qpas.analysis.waste import waste_warnings
+from qpas.analysis.inference.findings import Findings
+from qpas.analysis.inference.measures import TIME, WORK, Costs, expected_cost
+from qpas.analysis.output.caveats import waste_warnings
+from qpas.analysis.output.report import to_html
+from qpas.analysis.runs.frame import frame_of
+from qpas.analysis.runs.study import study_of
 from qpas.errors import InputError
-from qpas.tracking.runs import StoredRun
 from qpas.tracking.store import Store
 
-CLOCK = itertools.count()
-JUMPS = [{"jump": jump} for jump in ("actionspace", "random", "swap")]
-
-
-def synthetic(variants=JUMPS, seeds=15, instances="abc", noise=1e-3, radius=None, rng=0, **tags):
-    """Runs of a fixed budget. `radius` gives a factor for each jump."""
-    rng, runs = np.random.default_rng(rng), []
-    request = json.dumps({"jobs": len(variants) * seeds * len(instances), "command": "qpas run -m jump=a,b seed=1"})
-    for variant, seed, instance in itertools.product(variants, range(seeds), instances):
-        best = 100 * (1 + rng.normal(0, noise)) * (radius or {}).get(variant.get("jump"), 1)
-        params = {"instance": instance, "solver": "qpas", "seed": str(seed), "seconds": "3", "balance": "true"}
-        metrics = {"R0": best, "J": 0, "runtime": 3, "time_to_best": 0.1, "evaluations": 9}
-        marks = {"sweep": "s1", f"sweep.{tags.get('sweep', 's1')}": request} | tags
-        history = [(0, 200), (100, best)]
-        runs.append(StoredRun(f"{next(CLOCK)}", "FINISHED", next(CLOCK), params | variant, metrics, marks, history))
-    return runs
-
-
-def targeted(work, seeds=15, instances="a", spread=0.2, pace=1, rng=0):
-    """Runs to a target, at 1,000 evaluations a second. `work` is what jump=random needs more, by instance."""
-    runs, rng = synthetic(JUMPS[:2], seeds, instances), np.random.default_rng(rng)
-    for run in runs:
-        ours, instance = run.params["jump"] == "random", run.params["instance"]
-        needed = round(100 * rng.lognormal(0, spread) * (work[instance] if ours else 1))
-        seconds = needed / 1000 * (pace if ours else 1)
-        spent = min(1, 3 / seconds)
-        run.params |= {"target_gap": "2", "radius": str(ord(instance))}
-        run.metrics |= {"success": float(spent == 1), "evaluations": needed * spent, "runtime": seconds * spent}
-        run.metrics["time_to_best"] = seconds if spent == 1 else 0.001
-    return runs
-
-
-def section_of(runs):
-    return study_of(frame_of(runs)).sections[0]
-
-
-def compared(runs):
-    return {each.challenger: each for each in compare(section_of(runs))}
-
-
-def lines_of(runs):
-    return list(verdict_lines(study_of(frame_of(runs))))[1:]
+from studies import JUMPS, compared, lines_of, section_of, synthetic, targeted
 
 
 def test_a_verdict_has_the_fixed_form():
@@ -78,12 +34,12 @@ def test_five_seeds_decide_a_large_effect_even_among_many_comparisons(rng):
     assert found["jump=b"].effect.whole.estimate == pytest.approx(0.02, abs=0.003)
 
 
-def test_the_same_is_told_from_too_few_seeds_and_the_advice_settles_it():
+def test_the_same_is_told_from_undecided_and_the_advice_settles_it():
     line, advice = lines_of(targeted({"a": 1}, seeds=5, spread=0.5))
-    assert "too few seeds" in line
+    assert "undecided" in line
     assert not re.search("better|worse", line + advice)
     seeds = int(re.search(r"qpas run -m jump=a,b 'seed=range\((\d+)\)'$", advice)[1])
-    assert f"about {seeds} would tell" in line
+    assert f"about {seeds} seeds in all should settle it" in line
     assert re.search(r"the same within [\d.]+%", *lines_of(targeted({"a": 1}, seeds=300, spread=0.5)))
 
 
@@ -92,7 +48,7 @@ def test_the_advised_seeds_usually_give_a_verdict(work):
     def verdict(seeds, rng):
         return compared(targeted({"a": work}, seeds=seeds, spread=0.6, rng=rng))["jump=random"]
 
-    advised = np.median([verdict(10, rng).effect.seeds_needed for rng in range(15)])
+    advised = np.median([verdict(10, rng).effect.more_seeds.total for rng in range(15)])
     assert 20 <= advised <= 300
     assert np.mean([verdict(int(advised), rng).verdict != "undecided" for rng in range(20)]) >= 0.5
 
@@ -138,7 +94,7 @@ def test_runs_that_miss_the_target_or_break_down_are_censored():
     runs = targeted({"a": 1}, seeds=4, spread=0)
     runs[0].metrics |= {"success": 0, "evaluations": 3000, "runtime": 3}
     runs[1].status, runs[1].metrics = "FAILED", {}
-    costs = with_costs(section_of(runs)).query("jump == 'actionspace'")
+    costs = Costs(section_of(runs)).runs.query("jump == 'actionspace'")
     assert expected_cost(costs, WORK) == pytest.approx((3000 + 3000 + 100 + 100) / 2)
     assert expected_cost(costs, TIME) == pytest.approx((3 + 3 + 0.1 + 0.1) / 2)
 
@@ -158,7 +114,7 @@ def test_wasted_work_is_warned_of():
     for run in runs:
         run.params["solver.max_moves"] = "4"
         run.metrics["descents_cap"] = 2 if run.params["jump"] == "swap" else 1
-    (warning,) = waste_warnings(section_of(runs))
+    (warning,) = waste_warnings(Findings(section_of(runs)))
     assert "jump=swap spent 89% of its evaluations" in warning
 
 
@@ -184,11 +140,11 @@ def test_different_budgets_and_rules_are_analysed_apart(setting):
 def test_old_code_old_discs_and_repeats_are_left_out_with_a_note(tag, note):
     old, new = synthetic(**{tag: "old"}), synthetic(sweep="s2", **{tag: "new"})
     frame = frame_of(old + new)
-    for sweep, runs in (None, new), ("latest", new), ("s1", old):
+    for sweep, runs in ([], new), (["latest"], new), (["s1"], old):
         assert set(study_of(frame, sweep).sections[0].runs.run_id) == {run.id for run in runs}
     assert note in " ".join(study_of(frame).notes)
     with pytest.raises(InputError, match="latest, s2, s1"):
-        study_of(frame, "s3")
+        study_of(frame, ["s1", "s3"])
 
 
 def failing(runs):
@@ -201,20 +157,89 @@ def failing(runs):
 @pytest.mark.parametrize(
     ("runs", "texts"),
     [
-        (synthetic(instances="a", seeds=1), ["this one instance", "too few seeds"]),
+        (synthetic(instances="a", seeds=1), ["this one instance", "1 seed cannot prove any difference"]),
         (synthetic(instances="a", noise=0), ["no difference in 15 seeds"]),
-        (targeted({"a": 1000, "b": 1}, instances="ab", seeds=1), ["too few seeds"]),
-        (targeted({"a": 9, "b": 0.1}, instances="ab"), ["It depends on the instance: jump=random"]),
+        (targeted({"a": 1000, "b": 1}, instances="ab", seeds=1), ["1 seed cannot prove any difference"]),
+        (targeted({"a": 9, "b": 0.1}, instances="ab"), ["the instances disagree", "on a: "]),
         (failing(targeted({"a": 1})), ["failed before the target"]),
         (synthetic(JUMPS[:1], instances="a"), ["nothing to compare"]),
         (failing(synthetic(instances="a")), ["17 runs failed", "it &lt;broke&gt;"]),
         (synthetic(instances="ab")[:35], ["finished 35 of its 90", "no finished run"]),
-        (synthetic(JUMPS[:1], instances="a") + synthetic(JUMPS[1:2], instances="b"), ["no runs pair up"]),
+        (
+            synthetic(JUMPS[:1], instances="a") + synthetic(JUMPS[1:2], instances="b"),
+            ["no instance and seed in common"],
+        ),
     ],
 )
 def test_thin_or_broken_sweeps_give_an_honest_report(runs, texts, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    page = to_html(study_of(frame_of(runs)), Store.at())
+    study = study_of(frame_of(runs))
+    page = to_html(study, [Findings(section) for section in study.sections], Store.at())
     assert all(text in page for text in texts)
     assert ">nan" not in page
     assert not list(tmp_path.iterdir())
+
+
+def test_repeated_sweeps_are_joined():
+    runs = [run for k, jump in enumerate(JUMPS) for run in synthetic([jump], sweep=f"s{k}")]
+    assert list(study_of(frame_of(runs), ["s0", "latest"]).sections[0].variants) == ["jump=actionspace", "jump=swap"]
+
+
+def test_an_interval_that_excludes_zero_says_why_it_is_no_verdict():
+    line, _ = lines_of(synthetic(JUMPS[:2], seeds=3, radius={"random": 0.9}))
+    assert re.search(
+        r": undecided, R0 -\S+ \(-\S+ to -\S+\); 3 seeds cannot prove any difference, so run 10 in all$", line
+    )
+    jumps = [{"jump": jump} for jump in ("actionspace", *"bcdefghijk")]
+    runs = (synthetic(jumps, 8, "a", radius=dict.fromkeys("bcdefghijk", 1.0015), rng=rng) for rng in range(5))
+    lines = [line for each in runs for line in lines_of(each)]
+    doubtful = [line for line in lines if re.search(r"undecided, R0 \S+ \(\+(?!0\.0+ )", line)]
+    assert doubtful
+    assert all("chance alone could give that" in line for line in doubtful)
+
+
+def test_a_near_tie_never_asks_for_thousands_of_seeds():
+    for rng in range(10):
+        text = " ".join(lines_of(synthetic(JUMPS[:2], seeds=5, instances="a", noise=0.05, rng=rng)))
+        assert all(int(count) <= 300 for count in re.findall(r"range\((\d+)\)", text))
+    runs = synthetic(JUMPS[:2], seeds=5, instances="a", noise=0.05)
+    for ours, theirs in zip(runs[5:], runs[4::-1], strict=True):
+        ours.metrics["R0"] = theirs.metrics["R0"] * 1.0001
+    line, advice = lines_of(runs)
+    assert "more seeds may not settle it" in line
+    assert advice.endswith("To narrow the interval with more seeds: qpas run -m jump=a,b 'seed=range(20)'")
+
+
+def test_a_line_says_when_it_rests_on_less_than_the_others():
+    runs = synthetic(radius={"swap": 1.1, "random": 1.1})
+    swaps = [run for run in runs if run.params["jump"] == "swap"]
+
+    def line_with(kept):
+        random, swap, *_ = lines_of([run for run in runs if run not in swaps or kept(run.params)])
+        assert "from" not in random
+        return swap
+
+    assert "worse" in (line := line_with(lambda run: run["instance"] == "b"))
+    assert line.endswith("from only 1 of the 3 instances (b)")
+    assert line_with(lambda run: int(run["seed"]) < 6).endswith("from only 6 of the 15 seeds")
+    assert "from one run of each;" in line_with(lambda run: (run["instance"], run["seed"]) == ("b", "0"))
+    assert "from one run of each on c" in line_with(lambda run: run["instance"] != "c" or run["seed"] == "0")
+    runs = targeted({"a": 1}, seeds=20)
+    for run in runs[21:]:
+        run.metrics |= {"success": 0, "evaluations": 3000, "runtime": 3}
+    assert "1 of 20 runs reached the target, against 20" in lines_of(runs)[0]
+
+
+def test_the_advice_repeats_the_commands_that_made_the_runs_and_makes_none_up():
+    def advice(*commands):
+        parts = [synthetic([jump], seeds=2, sweep=f"s{k}") for k, jump in enumerate(JUMPS[:2])]
+        for k, (part, command) in enumerate(zip(parts, commands, strict=True)):
+            for run in part:
+                run.tags[f"sweep.s{k}"] = json.dumps({"command": command})
+        return lines_of(parts[0] + parts[1])[-1]
+
+    assert re.search(
+        r": qpas run -m --config-dir 'my conf' jump=random ('seed=range\(\d+\)') && qpas run -m tabu=true \1$",
+        advice("qpas run -m tabu=true seed=0,1", "qpas run --config-dir 'my conf' jump=random +seed=1"),
+    )
+    assert "repeat the commands that made these runs" in advice("qpas run -m", "qpas tune 'x=interval(0,1)'")

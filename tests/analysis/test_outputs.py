@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from qpas.analysis import load_runs
-from qpas.analysis.published import read_published
+from qpas.analysis.output.paper.published import read_published
 from qpas.errors import InputError
 
 import naive

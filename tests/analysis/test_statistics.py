@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from qpas.analysis.statistics import Difference, Sample
+from qpas.analysis.inference.statistics import Difference, Interaction, Sample
 
 from support import SEED
 
@@ -80,3 +80,17 @@ def test_the_estimate_is_the_geometric_mean_of_the_ratios_of_expected_work():
     ours = Sample(np.array([[10.0, 4], [30, 4]]), np.array([[1.0, 1], [0, 1]]))
     theirs = Sample(np.array([[4.0, 2], [6, 2]]), np.ones((2, 2)))
     assert math.exp(Difference(ours, theirs).estimate) == pytest.approx(math.sqrt(40 / 5 * 4 / 2))
+
+
+def interaction(kind, rng, seeds, factors):
+    one, other, third, fourth = (sample(kind, rng, seeds, factor, instances=3) for factor in factors)
+    return Interaction(Difference(one, other), Difference(third, fourth))
+
+
+@pytest.mark.parametrize("seeds", [5, 15, 50])
+@pytest.mark.parametrize("kind", COSTS)
+def test_ratios_that_only_multiply_are_seldom_called_an_interaction(kind, seeds):
+    """Censoring bends a product of whole numbers, so there only one of the two switches has an effect."""
+    rng, factors = np.random.default_rng(SEED), (6, 3, 2, 1) if "tied" not in kind else (2, 1, 2, 1)
+    factors = (1.2, 0.8, 0.6, 0.4) if kind == "a third censored" else factors
+    assert np.mean([interaction(kind, rng, seeds, factors).sign() != 0 for _ in range(TRIALS)]) <= 0.05

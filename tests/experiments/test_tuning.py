@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 import yaml
 
-from qpas.analysis.gain import NO_GAIN, gain_of
+from qpas.analysis.output.gain import NO_GAIN, gain_of
 from qpas.errors import InputError
 from qpas.experiments.planning.plan import PlannedJob
 from qpas.experiments.tuning.preset import check_preset

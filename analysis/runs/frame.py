@@ -11,7 +11,7 @@ import pandas as pd
 from qpas.errors import NoRuns, quote
 from qpas.formats.reading.layouts import read_layout
 from qpas.problem.layout import Layout
-from qpas.tracking.runs import SWEEP_PREFIX, StoredRun, read_runs
+from qpas.tracking.runs import HISTORY, HISTORY_BY_EVALUATIONS, SWEEP_PREFIX, StoredRun, read_runs
 from qpas.tracking.store import Store, experiment_name
 
 TAGS = (
@@ -25,6 +25,8 @@ TAGS = (
     "cpu",
     "failure",
     "fit",
+    "defaults",
+    "best_known",
 )
 SCORES = "R0", "J", "runtime", "time_to_best", "evaluations", "gap_percent", "success"
 # The settings that every run has or may have, with their types. `evaluations` is also a metric's name.
@@ -51,8 +53,9 @@ def load_runs(uri: str | None = None, experiment: str | None = None) -> pd.DataF
     The defaults are `MLFLOW_TRACKING_URI` and `MLFLOW_EXPERIMENT_NAME`, or else sqlite:///mlflow.db and "qpas".
 
     The columns are `run_id`, `name`, `status` and `started`; the params, typed, with `evaluations` renamed to
-    `evaluation_budget`; the metrics; the tags; `sweeps`, the ids of the sweeps that asked for the run; and
-    `history`, an array of (seconds, R0) rows. A setting that does not apply to a run is missing there.
+    `evaluation_budget`; the metrics; the tags; `sweeps`, the ids of the sweeps that asked for the run;
+    `history`, an array of (seconds, R0) rows; and `history_by_evaluations`, one of (evaluations, R0) rows, which is
+    empty if the run did not record it. A setting that does not apply to a run is missing there.
 
     Raises:
         InputError: the store is missing, cannot be reached, or has no runs.
@@ -78,14 +81,15 @@ def frame_of(runs: list[StoredRun]) -> pd.DataFrame:
         columns[name] = _typed(params[name] if name in params else pd.Series([None] * len(runs)), COMMON.get(name))
     metrics = pd.DataFrame([run.metrics for run in runs], dtype="float64")
     columns |= {name: metrics.get(name, np.nan) for name in SCORES}
-    taken = {*columns, *TAGS, "sweeps", "history"}
-    counters = {
-        f"counter.{name}" if name in taken else name: name for name in sorted(set(metrics) - {*SCORES, "best_R0"})
-    }
+    taken = {*columns, *TAGS, "sweeps", "history", "history_by_evaluations"}
+    own = sorted(set(metrics) - {*SCORES, HISTORY, HISTORY_BY_EVALUATIONS})
+    counters = {f"counter.{name}" if name in taken else name: name for name in own}
     columns |= {column: metrics[name] for column, name in counters.items()}
     columns |= {name: pd.Series([run.tags.get(name) for run in runs], dtype="str") for name in TAGS}
     columns["sweeps"] = [_sweeps_of(run) for run in runs]
     columns["history"] = pd.Series([_history_of(run) for run in runs], dtype=object)
+    by_evaluations = [np.array(run.history_by_evaluations, dtype=float).reshape(-1, 2) for run in runs]
+    columns["history_by_evaluations"] = pd.Series(by_evaluations, dtype=object)
     frame = pd.DataFrame(columns)
     frame.attrs = {"settings": settings, "counters": list(counters), "sweeps": _requests(runs)}
     return frame

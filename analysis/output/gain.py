@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from qpas.analysis.comparisons import compare
-from qpas.analysis.frame import frame_of
-from qpas.analysis.study import study_of
-from qpas.analysis.verdicts import question, verdict_text
+from qpas.analysis.inference.comparisons import compare_variants
+from qpas.analysis.inference.findings import Findings
+from qpas.analysis.output.verdicts import question, verdict_text
+from qpas.analysis.runs.frame import frame_of
+from qpas.analysis.runs.study import study_of
+from qpas.analysis.runs.variants import Variant
 from qpas.tracking.runs import StoredRun
 
 NO_GAIN = "No gain: nothing was gained by tuning, so keep the defaults."
+SIDES = {name: Variant({"settings": name}, {"settings": "defaults"}) for name in ("defaults", "tuned")}
 
 
 def gain_of(tuned: list[StoredRun], default: list[StoredRun], wanted: int) -> list[str]:
@@ -27,12 +30,11 @@ def gain_of(tuned: list[StoredRun], default: list[StoredRun], wanted: int) -> li
     study, lines, verdicts = study_of(frame_of(runs)), [], set()
     for section in study.sections:
         named = section.runs.assign(variant=np.where(section.runs.run_id.isin(ids), "tuned", "defaults"))
-        variants = {name: {"settings": name} for name in named.variant.sort_values().unique()}
-        for each in compare(replace(section, runs=named, baseline={"settings": "defaults"}, variants=variants)):
-            effects = {measure: replace(effect, tests=len(study.sections)) for measure, effect in each.effects.items()}
-            judged = replace(each, effects=effects)
+        if named.variant.nunique() == len(SIDES):
+            findings = Findings(replace(section, runs=named, variants=SIDES))
+            comparison = compare_variants(findings.costs, "tuned", "defaults", tests=len(study.sections))
             lines += [f"{question(section)}, at {section.title}, on {named.seed.nunique()} new seeds:"]
-            lines += [f"tuned against defaults: {verdict_text(judged)}"]
-            verdicts.add(judged.verdict)
+            lines += [f"tuned against defaults: {verdict_text(findings, comparison)}"]
+            verdicts.add(comparison.verdict)
     gained = "better" in verdicts and verdicts.isdisjoint({"worse", "disagree", "mixed"})
     return [*lines, "The tuned settings beat the defaults." if gained else NO_GAIN]

@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Rectangle
 
-from qpas.analysis.tables import COORDINATE_TABLES, Results
+from qpas.analysis.output.paper.selection import Selection
+from qpas.analysis.output.paper.tables import COORDINATE_TABLES
 from qpas.formats.writing.plot import figure_of
 from qpas.formats.writing.scene import INK
 from qpas.kernels.discs import make_discs, make_points
@@ -20,12 +21,12 @@ SHADE, SQUARE = "#f6c667", "#b9d3ec"
 SAMPLE = np.array([[-4.6, 3.6, 3.6], [2.2, 6.2, 2.8], [-3.6, -4.4, 3.2], [7, 1.8, 2.2], [0.4, 0.6, 1.7]])
 
 
-def all_figures(results: Results) -> Iterator[tuple[str, str, Figure | None]]:
+def all_figures(selection: Selection) -> Iterator[tuple[str, str, Figure | None]]:
     """Each figure's name, caption and drawing; no drawing where the instance has no run."""
     yield "figure1", "Discs taken for squares, with the most vacant action space shaded.", _squares()
     yield "figure2", "One square cuts one action space into four.", _cut()
     for number, instance in LAYOUT_FIGURES.items():
-        found = results.best_layout(instance)
+        found = selection.best_layout(instance)
         yield f"figure{number}", f"{found[1] if found else instance}.", figure_of(*found) if found else None
 
 

@@ -1,0 +1,1 @@
+"""Measures, tests, intervals, comparisons and rankings. Nothing here words or draws them."""

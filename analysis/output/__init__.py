@@ -1,0 +1,1 @@
+"""Sentences, tables, charts and the report. They show what `inference` found, and compute no statistic."""

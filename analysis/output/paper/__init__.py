@@ -1,0 +1,1 @@
+"""The seven tables and seven figures of the seed paper (He et al., 2016)."""

@@ -1,0 +1,1 @@
+"""A study as the tables of a paper, in Markdown, CSV and LaTeX."""
