@@ -18,9 +18,10 @@ report: install
 	$(BIN)/python run.py -m experiment=ablation
 	$(BIN)/qpas report --sweep latest
 
+# Three processes keep two cores busy, since some tests mostly wait for a server or a timeout.
 test: .venv/dev-installed
 	.ci/system-packages
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 install: .venv/installed
 

@@ -1,4 +1,5 @@
 import os
+import pickle
 import shutil
 import signal
 import subprocess
@@ -6,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from support import launch
@@ -17,12 +19,21 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def made_once(name, tmp_path_factory, make):
+    """The result of `make(folder)`, which the first of pytest's processes to ask makes for them all."""
+    base = tmp_path_factory.getbasetemp()
+    shared = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / f"{name}.pickle"
+    with FileLock(shared.with_suffix(".lock")):
+        if not shared.exists():
+            shared.write_bytes(pickle.dumps(make(tmp_path_factory.mktemp(name))))
+        return pickle.loads(shared.read_bytes())
+
+
 @pytest.fixture(scope="session")
 def swept(tmp_path_factory):
     """The main job, run for real on two workers into a new store. Returns its folder and output. Do not change it."""
-    folder = tmp_path_factory.mktemp("swept")
     arguments = ["run", "-m", "jump=actionspace,random", "evaluations=60000", "hydra.launcher.n_jobs=2"]
-    return folder, launch(*arguments, cwd=folder)
+    return made_once("swept", tmp_path_factory, lambda folder: (folder, launch(*arguments, cwd=folder)))
 
 
 @pytest.fixture
@@ -45,7 +56,10 @@ def page():
 @pytest.fixture(scope="session")
 def wheel(tmp_path_factory):
     """The folder of a freshly built and unpacked wheel. On PYTHONPATH it comes before the editable install."""
-    folder = tmp_path_factory.mktemp("wheel")
+    return made_once("wheel", tmp_path_factory, unpacked_wheel)
+
+
+def unpacked_wheel(folder):
     clutter = shutil.ignore_patterns(".*", "*.egg-info", "build", "mlruns", "outputs", "__pycache__")
     shutil.copytree(Path(__file__).parents[1], folder / "source", ignore=clutter)
     subprocess.run(

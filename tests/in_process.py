@@ -21,6 +21,7 @@ from multiprocessing import spawn
 from pathlib import Path
 from unittest.mock import patch
 
+import head_start
 import pytest
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.singleton import Singleton
@@ -31,6 +32,7 @@ from joblib.externals.loky.backend import context
 from qpas.cli import main
 from qpas.experiments.hydra_app import ONE_CORE
 from qpas.experiments.running.fork_server import ensure_fork_server
+from qpas.tracking import store
 
 HARNESS = "qpas.analysis", "qpas.experiments", "qpas.tracking"  # their caches hold what a command has read
 STARTS_WORKERS = "run", "tune"
@@ -183,11 +185,16 @@ def _workers():
         without_pytest = {key: value for key, value in usual(name).items() if not key.startswith("init_main")}
         return without_pytest | {"environment": _Environment()}
 
-    with patch.dict(os.environ, dict.fromkeys(ONE_CORE, "1")):
-        ensure_fork_server()
+    path = os.pathsep.join(filter(None, [str(Path(__file__).parent), os.environ.get("PYTHONPATH")]))
+    with patch.dict(os.environ, dict.fromkeys(ONE_CORE, "1"), PYTHONPATH=path):
+        ensure_fork_server("head_start_of_workers")
+        head_start.load_mlflow()
     context.set_start_method(None, force=True)  # whether to use the server is the command's choice
     try:
-        with patch.object(spawn, "get_preparation_data", preparation):
+        with (
+            patch.object(spawn, "get_preparation_data", preparation),
+            patch.object(store, "_create_database", head_start.copy_empty_database),
+        ):
             yield
     finally:
         if executor := reusable_executor._executor:

@@ -21,7 +21,8 @@ def start_fork_server(config: Any) -> None:
         ensure_fork_server()
 
 
-def ensure_fork_server() -> None:
+def ensure_fork_server(*more_modules: str) -> None:
+    """Start the server unless it is running. It imports what workers need, and then `more_modules`."""
     if "forkserver" not in multiprocessing.get_all_start_methods():
         return
     from multiprocessing import forkserver, resource_tracker
@@ -31,7 +32,7 @@ def ensure_fork_server() -> None:
         from joblib.externals.loky.backend import context
         from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
-        forkserver.set_forkserver_preload(["qpas.experiments.running.preload"])
+        forkserver.set_forkserver_preload(["qpas.experiments.running.preload", *more_modules])
         with deaf_to_interrupts():
             forkserver.ensure_running()
         context.set_start_method("forkserver", force=True)
