@@ -1,12 +1,13 @@
 """Work that each command and each worker would repeat, done once. A real launch gets none of this.
 
-The test's process and its fork server both import this module. Only results that cannot change are remembered.
+The test's process and its fork server both import this module. It remembers only results that cannot change.
 """
 
-import copy
 import gc
 import io
+import pickle
 import tempfile
+import warnings
 from contextlib import redirect_stderr
 from functools import cache
 from importlib import import_module
@@ -14,21 +15,31 @@ from pathlib import Path
 
 import omegaconf._utils
 import omegaconf.base
-from hydra._internal.core_plugins.importlib_resources_config_source import ImportlibResourcesConfigSource as Packaged
 from hydra.core.plugins import Plugins
-from omegaconf import grammar_parser
+from omegaconf import OmegaConf, grammar_parser
 
 from qpas.tracking import store
 
-_read_config, _configs = Packaged._read_config, {}
-_create_database = store._create_database
+_load, _scan, _create_database = OmegaConf.load, Plugins._scan_all_plugins, store._create_database
+_configs, _scans = {}, {}
 
 
-def _read_config_once(source, file):
-    """Hydra parses its own YAML files and ours again for each job. A user's files are not read through here."""
-    if (key := (source.provider, source.path, str(file))) not in _configs:
-        _configs[key] = _read_config(source, file)
-    return copy.deepcopy(_configs[key])
+def _load_once(file):
+    """Hydra parses the same YAML texts for each job. Unpickling is the quickest way to a fresh copy."""
+    if not isinstance(file, io.TextIOBase):
+        return _load(file)
+    start, text = file.tell(), file.read()
+    if text not in _configs:
+        file.seek(start)
+        _configs[text] = pickle.dumps(_load(file))
+    return pickle.loads(_configs[text])
+
+
+def _scan_once(modules):
+    """Hydra runs the modules of all its plug-ins again for each job."""
+    if (folders := tuple(folder for module in modules for folder in module.__path__)) not in _scans:
+        _scans[folders] = _scan(modules)
+    return _scans[folders]
 
 
 @cache
@@ -46,7 +57,8 @@ def copy_empty_database(file):
 @cache
 def load_mlflow():
     """MLflow reads all its migrations whenever it opens a database, to learn which is the last."""
-    store.load_mlflow(sql=True)
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # SQLAlchemy's, about MLflow
+        store.load_mlflow(sql=True)
     database = import_module("mlflow.store.db.utils")
     database._get_latest_schema_revision = cache(database._get_latest_schema_revision)
     database._get_latest_schema_revision()
@@ -66,5 +78,5 @@ def prepare_for_workers():
 
 
 gc.set_threshold(100_000)  # with MLflow and Numba loaded, each search for garbage is long
-Packaged._read_config = _read_config_once
+OmegaConf.load, Plugins._scan_all_plugins = staticmethod(_load_once), staticmethod(_scan_once)
 omegaconf.base.parse = omegaconf._utils.parse = cache(grammar_parser.parse)

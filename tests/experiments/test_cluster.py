@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from head_start import copy_empty_database
 from omegaconf import OmegaConf
 
 from qpas.experiments.running.cluster import batch_size
@@ -103,6 +104,7 @@ def test_cluster_jobs_on_sqlite_get_a_warning(tmp_path):
 
 def test_the_other_cluster_jobs_go_on_when_one_dies(tmp_path):
     closed = gate(tmp_path)
+    copy_empty_database(tmp_path / "mlflow.db")
     sweep = [*GATED[:-1], "hydra/launcher=submitit_local", "seed=2,3"]
     with background([*QPAS, *sweep], tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
         wait_for(lambda: len(list(tmp_path.glob("waiting-*"))) == 2)

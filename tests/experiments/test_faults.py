@@ -8,6 +8,7 @@ import subprocess
 import time
 
 import pytest
+from head_start import copy_empty_database
 
 from qpas.tracking.liveness import SILENCE, is_dead
 from qpas.tracking.runs import StoredRun
@@ -33,6 +34,7 @@ def test_a_repeat_reuses_and_a_wider_sweep_adds_only_what_is_new(swept, tmp_path
 @pytest.mark.parametrize(("victim", "status"), [("interrupt", 130), ("worker", 1), ("all", -9), ("parent", -9)])
 def test_the_next_command_finishes_a_sweep_that_was_cut_down(tmp_path, victim, status):
     closed = gate(tmp_path)
+    copy_empty_database(tmp_path / "mlflow.db")
     with background([*QPAS, *GATED], tmp_path, **PIPES) as sweep:
         wait_for(lambda: len(list(tmp_path.glob("waiting-*"))) == 2)
         before, running = stored(tmp_path, "FINISHED"), stored(tmp_path, "RUNNING")

@@ -2,11 +2,10 @@
 
 import shutil
 import sqlite3
-import subprocess
-import sys
 from contextlib import closing
 from pathlib import Path
 
+import mlflow.db
 import pytest
 
 from qpas.analysis import load_runs
@@ -21,7 +20,7 @@ def folder(tmp_path_factory):
     with closing(sqlite3.connect(folder / "mlflow.db")) as database:
         database.executescript((folder / "mlflow.sql").read_text(encoding="utf-8"))
     # MLflow's own step, after an upgrade of MLflow that changes its tables.
-    subprocess.run([sys.executable, "-m", "mlflow", "db", "upgrade", "sqlite:///mlflow.db"], cwd=folder, check=True)
+    mlflow.db.commands.main(["upgrade", f"sqlite:///{folder}/mlflow.db"], standalone_mode=False)
     return folder
 
 
