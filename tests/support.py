@@ -129,10 +129,17 @@ def assert_unbroken(runs):
     assert found == [(seed, qpas.solve(radii, solver="qpas", evaluations=20000, seed=seed).radius) for seed in range(6)]
 
 
-def manual_page():
-    return (Path(__file__).parents[1] / "docs/plugins.md").read_text()
+def manual_page(name="plugins"):
+    return (Path(__file__).parents[1] / f"docs/{name}.md").read_text()
 
 
-def manual_files():
-    """The files that the plug-in page tells its reader to save."""
-    return dict(re.findall(r"as `(\S+)`:\n\n```\w+\n(.*?)```", manual_page(), re.DOTALL))
+def manual_files(name="plugins"):
+    """The files that a page of the manual tells its reader to save."""
+    return dict(re.findall(r"as\s`(\S+)`:\n\n```\w+\n(.*?)```", manual_page(name), re.DOTALL))
+
+
+def shell_script(script, cwd, **env):
+    """Run commands as a reader would type them, with this Python's `qpas` and `python`."""
+    env |= {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    options = {"env": os.environ | env, "stdin": subprocess.DEVNULL, "capture_output": True, "text": True}
+    return _checked(subprocess.run(["sh", "-ec", script], cwd=cwd, **options), 0)

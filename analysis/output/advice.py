@@ -31,7 +31,8 @@ def seed_advice(study: Study, findings: Findings) -> Advice | None:
         fact = f"{runs} {known}cannot tell whether {first.challenger} or {first.baseline} is ahead."
     if not (counts := [more for each in undecided if (more := each.effect.more_seeds)]):
         return Advice(fact)
-    seeds = max(counts, key=lambda more: (more.enough, more.total))
+    counts = sorted([more for more in counts if more.enough] or counts)
+    seeds = counts[len(counts) // 2]  # enough for most of them, since one near tie would ask for far more than the rest
     start = int(findings.section.runs.seed.min())
     override = f"seed=range({start},{start + seeds.total})" if start else f"seed=range({seeds.total})"
     purpose = "To add seeds" if seeds.enough else "To narrow the interval with more seeds"

@@ -86,11 +86,11 @@ def remarks(findings: Findings, comparison: Comparison, advise: bool = True) -> 
     """What else a reader must know to trust a verdict: what it rests on, and what it averages over."""
     if comparison.effects and not comparison.sides:
         yield from _findings_beside(comparison)
-        if len(comparison.effect.parts) >= FEWEST_INSTANCES:
-            yield _count_of_instances(findings, comparison)
         yield from _thin_evidence(findings, comparison)
         if comparison.verdict == "undecided" and (reason := _why_undecided(comparison.effect, advise)):
             yield reason
+        if len(comparison.effect.parts) >= FEWEST_INSTANCES:
+            yield _count_of_instances(findings, comparison)
         if comparison.averaged_over:
             yield f"averaged over {listed(comparison.averaged_over)}"
     if comparison.held:
@@ -138,7 +138,7 @@ def _count_of_instances(findings: Findings, comparison: Comparison) -> str:
     text = f"ahead on {tally.ahead} of {sum(tally)} instances" + f", tied on {tally.tied}" * bool(tally.tied)
     pair = findings.ranking.pairs[match.ours, match.theirs] if findings.ranking and not others else None
     if pair and pair.sign and comparison.verdict == "undecided":
-        text += f", and {'ahead' if pair.sign < 0 else 'behind'} in rank on instances like them (p = {chance(pair.p)})"
+        text += f", so it ranks {'ahead' if pair.sign < 0 else 'behind'} on instances like these (p = {chance(pair.p)})"
     return text
 
 
@@ -166,9 +166,9 @@ def _why_undecided(effect: Effect, advise: bool) -> str:
     if seeds < FEWEST_FOR_PROOF:
         reason = f"{counted(seeds, 'seed')} cannot prove any difference"
     elif effect.whole.excludes_zero():
-        reason = f"chance alone could give that (p = {chance(effect.whole.p)})"
+        reason = f"with {seeds} seeds that could still be chance (p = {chance(effect.whole.p)})"
         if effect.whole.p <= ALPHA:
-            reason = f"chance alone could give that in one of {effect.tests} comparisons"
+            reason = f"with {seeds} seeds that could still be chance in one of {effect.tests} comparisons"
     if not advise:
         return reason
     if not more or not more.enough:

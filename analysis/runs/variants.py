@@ -87,7 +87,7 @@ def variants_of(runs: pd.DataFrame, wanted: Mapping[str, str]) -> Variants:
     variants = {row: Variant(own, {key: base[_owner(row, key)] for key in own}) for row, own in settings.items()}
     few = len({owner.key for owner in values}) <= FEW_KEYS
     labels = {row: _label(variants[row], few) if values else f"solver={dict(row)['solver']}" for row in rows}
-    ranked = sorted(rows, key=lambda row: (len(variants[row].changes), _order(variants[row].changes)))
+    ranked = sorted(rows, key=lambda row: _place(variants[row].changes))
     guessed = {owner.key for owner in values if not claims[owner]} - {"solver", *wanted}
     return Variants({labels[row]: variants[row] for row in ranked}, labels, sorted(guessed))
 
@@ -130,6 +130,11 @@ def _default(seen: list[str], claimed: list[str]) -> str:
 def _label(variant: Variant, few: bool) -> str:
     solver = {key: value for key, value in variant.settings.items() if key == "solver"}
     return spelled_out(variant.settings if few else solver | variant.changes) or "baseline"
+
+
+def _place(changes: dict[str, str]) -> tuple[object, ...]:
+    """The baseline's solver first, and within each solver the variants with the fewest changes."""
+    return "solver" in changes, natural_key(changes.get("solver", "")), len(changes), _order(changes)
 
 
 def _order(settings: Mapping[str, str]) -> list[tuple[object, ...]]:

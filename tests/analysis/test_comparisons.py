@@ -195,7 +195,7 @@ def test_an_interval_that_excludes_zero_says_why_it_is_no_verdict():
     lines = [line for each in runs for line in lines_of(each)]
     doubtful = [line for line in lines if re.search(r"undecided, R0 \S+ \(\+(?!0\.0+ )", line)]
     assert doubtful
-    assert all("chance alone could give that" in line for line in doubtful)
+    assert all("with 8 seeds that could still be chance" in line for line in doubtful)
 
 
 def test_a_near_tie_never_asks_for_thousands_of_seeds():

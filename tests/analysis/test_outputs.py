@@ -132,3 +132,25 @@ def test_a_guess_at_the_published_files_code_page_is_told(tmp_path, capsys):
     (tmp_path / "theirs.csv").write_text("instance,algorithm,R0\nset1-n7,Méthode,32", encoding="cp1252")
     assert read_published(str(tmp_path / "theirs.csv"))[0].algorithm == "Méthode"
     assert "not UTF-8" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("report --out x.tex", "the report is HTML"),
+        ("tables --out x.tex", "takes a folder"),
+        ("report --out a.html --out b.html", "--out takes one value"),
+        ("tables --tracking-experiment a --tracking-experiment b", "--tracking-experiment takes one value"),
+    ],
+)
+def test_an_option_that_cannot_be_honoured_is_refused(tmp_path, words, cause):
+    assert cause in command(*words.split(), cwd=tmp_path, status=2).stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_tables_of_other_runs_in_the_same_folder_are_pointed_out(folder, tables, tmp_path):
+    out = shutil.copytree(tables, tmp_path / "paper")
+    assert "not from these runs: " in command("tables", "--sweep", "latest", "--out", out, cwd=folder).stderr
+    assert "table2" not in (out / "all.tex").read_text()
+    words = "tables", "--sweep", "latest", "--published", "theirs.csv"
+    assert "no run has its instances" in command(*words, cwd=folder, status=2).stderr

@@ -36,7 +36,7 @@ def test_equal_solvers_seldom_differ_in_rank(solvers, seeds, shared_luck):
 @pytest.mark.parametrize("rng", range(SEED, SEED + 5))
 def test_three_seeds_rank_a_solver_that_is_ahead_on_ten_instances_of_ten(rng):
     runs = synthetic(JUMPS[:2], seeds=3, instances=TEN, radius={"random": 0.98}, rng=rng)
-    assert "ahead on 10 of 10 instances, and ahead in rank on instances like them (p = 0.002)" in lines_of(runs)[0]
+    assert "ahead on 10 of 10 instances, so it ranks ahead on instances like these (p = 0.002)" in lines_of(runs)[0]
     assert "  1.00 jump=random (beside the baseline 10 won, 0 tied and 0 lost: ahead, p = 0.002)" in said_of(runs)
     assert not any("better" in line or "worse" in line for line in said_of(runs))
 

@@ -129,7 +129,7 @@ def _wrapped(table: Table) -> tuple[str, list[str], list[str]]:
 
 
 def _widths(table: Table) -> list[float]:
-    """Each column's width in ems. The columns of words share what the figures leave, the shortest first."""
+    """Each column's width in ems. The columns of words share what the figures leave."""
     widths = [
         max(
             *(_ems(row[c]) * (1.15 if (r, c) in table.bold else 1) for r, row in enumerate(table.rows)),
@@ -140,9 +140,11 @@ def _widths(table: Table) -> list[float]:
     ]
     figures = sum(width for c, width in enumerate(widths) if c not in table.prose)
     room = max(LINE - figures - COLUMN_GAP * (len(widths) - 1), 4 * len(table.prose))
-    for done, c in enumerate(sorted(table.prose, key=widths.__getitem__)):
-        widths[c] = min(widths[c], room / (len(table.prose) - done))
+    needs = {c: math.sqrt(1 + sum(_ems(row[c]) for row in table.rows)) for c in table.prose}  # more text, more room
+    for c in sorted(table.prose, key=lambda c: widths[c] / needs[c]):
+        widths[c] = min(widths[c], room * needs[c] / sum(needs.values()))
         room -= widths[c]
+        del needs[c]
     return widths
 
 

@@ -1,5 +1,6 @@
 """The table `results`: a row for each instance and variant."""
 
+import math
 from collections.abc import Iterator
 
 from qpas.analysis.inference.findings import Findings
@@ -11,7 +12,7 @@ from qpas.analysis.output.tables.table import Table
 from qpas.analysis.output.verdicts import MOST_NAMES, listed
 
 MARKS = {-1: "↓", 0: "", 1: "↑"}
-DIGITS = "#.7g"  # as many as tell two radii apart that do not tie
+DIGITS = 7  # significant: about as many as tell two radii apart that do not tie
 CSV_COLUMNS = [
     *("instance", "variant", "runs", "best", "mean", "sd", "median", "time_to_best", "evaluations_to_best"),
     *("best_known", "gap_percent", "mean_gap_percent", "successes", "expected_evaluations", "expected_seconds"),
@@ -27,7 +28,7 @@ def results_table(findings: Findings, name: str) -> Table:
         blocks.add(len(rows))
         for heading, flags in _winners(findings, cells).items():
             bold |= {(len(rows) + r, heading) for r, wins in enumerate(flags) if wins and len(cells) > 1}
-        rows += [texts_of(cell, MARKS[_sign(findings, cell)], first=cell is cells[0]) for cell in cells]
+        rows += [texts_of(cell, MARKS[_sign(findings, cell)], cell is cells[0], _style(cells)) for cell in cells]
     headings = list(rows[0])
     table = Table(
         name,
@@ -61,34 +62,40 @@ def results_records(findings: Findings) -> Iterator[dict[str, str]]:
         yield record | {column: exact(figure) for column, figure in figures.items()}
 
 
-def _budget_texts(cell: Cell, mark: str, first: bool) -> dict[str, str]:
-    known = number(cell.best_known.radius, DIGITS) if cell.best_known else NOTHING
-    spread = f" ± {number(cell.sd, '#.2g' if cell.sd else 'g')}" if cell.runs > 1 else ""
+def _budget_texts(cell: Cell, mark: str, first: bool, style: str) -> dict[str, str]:
+    known = number(cell.best_known.radius, style) if cell.best_known else NOTHING
     return {
         "instance": cell.instance * first,
         "best known": known * first,
         "variant": cell.variant,
         "runs": str(cell.runs),
-        "best": number(cell.best, DIGITS),
+        "best": number(cell.best, style),
         "gap (%)": number(cell.gap(cell.best), "z.3f"),
-        "mean ± sd": number(cell.mean, DIGITS) + spread,
+        "mean ± sd": number(cell.mean, style) + f" ± {number(cell.sd, style)}" * (cell.runs > 1),
         "": mark,
-        "time (s)": number(cell.mean_time, "#.2g" if cell.mean_time < 10 else ".0f"),
+        "time (s)": number(cell.mean_time, ".3f" if cell.mean_time < 100 else ".0f"),
     }
 
 
-def _target_texts(cell: Cell, mark: str, first: bool) -> dict[str, str]:
+def _target_texts(cell: Cell, mark: str, first: bool, style: str) -> dict[str, str]:
     return {
         "instance": cell.instance * first,
-        "target": number(cell.best_run.radius, DIGITS) * first,
+        "target": number(cell.best_run.radius, style) * first,
         "variant": cell.variant,
         "reached": "cannot fit" if cell.cannot_fit else f"{cell.successes} of {cell.runs}",
         "evaluations": number(cell.expected[WORK]),
         "time (s)": number(cell.expected[TIME]),
         "": mark,
-        "best R0": number(cell.best, DIGITS),
+        "best R0": number(cell.best, style),
         "gap (%)": number(cell.gap(cell.best), "z.3f"),
     }
+
+
+def _style(cells: list[Cell]) -> str:
+    """One number of decimals for all the figures of an instance, so that they line up."""
+    size = min((cell.best for cell in cells if cell.best > 0), default=1)
+    decimals = DIGITS - 1 - math.floor(math.log10(size))
+    return f".{decimals}f" if 0 <= decimals <= DIGITS + 1 else f".{DIGITS - 3}e"
 
 
 def _winners(findings: Findings, cells: list[Cell]) -> dict[str, list[bool]]:

@@ -1,0 +1,36 @@
+instance: deck.csv
+balance: true
+clearance: 0
+wall_clearance: 0
+max_imbalance: 0
+minimise: inertia
+seed: 0
+seconds: 3
+evaluations: 200
+radius: 5
+target_gap: null
+rerun: false
+early_termination: true
+coarse_to_fine: true
+tabu: true
+read:
+  decimal: null
+  encoding: null
+  sheet: null
+  column: null
+  missing_mass: null
+  hidden_rows: null
+  first_number: null
+tracking:
+  uri: null
+  experiment: qpas
+solver:
+  _target_: qpas.solvers.slsqp.solve
+jump:
+  name: actionspace
+step:
+  name: adaptive
+choices:
+  solver: slsqp
+  jump: actionspace
+  step: adaptive
