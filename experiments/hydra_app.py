@@ -102,4 +102,6 @@ def explained(error: Exception) -> str:
         )
         own = f"the keys of conf/{group}" if group in ("solver", "jump") else ", ".join(sorted(keys))
         return f"unknown key {quote(unknown[1])}; choose from {own}"
+    if group_named := re.match(r"force-add of config groups is not supported: '\+\+(\w+)=", line):
+        return f"Hydra takes the folder {group_named[1]} in --config-dir for a config group; give it another name"
     return f"{line}: add -m" if line.startswith("Ambiguous value") else line

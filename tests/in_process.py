@@ -21,7 +21,6 @@ from multiprocessing import spawn
 from pathlib import Path
 from unittest.mock import patch
 
-import head_start
 import pytest
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.singleton import Singleton
@@ -33,6 +32,8 @@ from qpas.cli import main
 from qpas.experiments.hydra_app import ONE_CORE
 from qpas.experiments.running.fork_server import ensure_fork_server
 from qpas.tracking import store
+
+import head_start
 
 HARNESS = "qpas.analysis", "qpas.experiments", "qpas.tracking"  # their caches hold what a command has read
 STARTS_WORKERS = "run", "tune"

@@ -11,13 +11,14 @@ import urllib.request
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import in_process
 import numpy as np
 from hypothesis import strategies as st
 
 import qpas
 from qpas.tracking.runs import read_runs
 from qpas.tracking.store import Store
+
+import in_process
 
 QPAS = [sys.executable, "-m", "qpas"]
 SEED = int(os.environ.get("QPAS_TEST_SEED", 0))  # the solver tests must pass with any

@@ -25,14 +25,15 @@ def instances(
     for name, record in records().items():
         if family := FAMILY.fullmatch(name):
             sizes[family[1]].append(int(family[2]))
-        if every_record or not family:
+        follows = family and f"{family[1]}-{int(family[2]) - 1}" in records()
+        if every_record or not follows:
             rows.append((name, f"{record.radius:.15g}", record.source))
     print_table(["instance", "record R0", "source"], rows, numeric=[1])
     print()
     if not every_record:
         for kind, counts in sizes.items():
             print(f"{kind}-N has a record for N = {_ranges(counts)}.")
-        print("qpas instances --records lists those, with their sources.")
+        print("qpas instances --records lists them all, with their sources.")
     print(f"{RECORD_CAVEAT}\nPackomania is Eckard Specht's record site.")
 
 

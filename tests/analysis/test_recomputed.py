@@ -29,14 +29,14 @@ def solve(instance, budget, rng, report, a, b, c):
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("grid")
-    for name in "solver", "suite":
+    for name in "solver", "lists":
         (folder / name).mkdir()
     (folder / "row.py").write_text(ROW)
     (folder / "solver/row.yaml").write_text("{_target_: row.solve, a: true, b: true, c: true}")
     for size in SIZES:
-        (folder / f"suite/p{size}.csv").write_text(f"radius\n{size}\n{size}")
-    (folder / "suite/best_known.csv").write_text("instance,R0\n" + "\n".join(f"p{size},{2 * size}" for size in SIZES))
-    sweep = ["solver=row", "suite=suite", "evaluations=10", f"seed=range({SEED},{SEED + SEEDS})"]
+        (folder / f"lists/p{size}.csv").write_text(f"radius\n{size}\n{size}")
+    (folder / "lists/best_known.csv").write_text("instance,R0\n" + "\n".join(f"p{size},{2 * size}" for size in SIZES))
+    sweep = ["solver=row", "suite=lists", "evaluations=10", f"seed=range({SEED},{SEED + SEEDS})"]
     said = command("run", "-m", "--config-dir", ".", *sweep, *(f"{key}=true,false" for key in KEYS), cwd=folder).stdout
     command("tables", "--out", ".", cwd=folder)
     command("report", "--out", "report.html", cwd=folder)
@@ -51,7 +51,7 @@ def label(variant):
 
 
 def csv_of(folder, name):
-    return pd.read_csv(folder / f"{name}.csv", float_precision="round_trip")
+    return pd.read_csv(folder / f"{name}.csv")
 
 
 def rows_in(folder, name):
@@ -178,7 +178,7 @@ def test_the_ranking(study):
             sum(map(math.prod, zip(signs, range(1, 7), strict=True))) for signs in itertools.product((1, -1), repeat=6)
         ]
         raw[frozenset((one, other))] = (pd.Series(sums).abs() >= seen).mean()
-    holm = (pd.Series(raw).sort_values() * range(28, 0, -1)).cummax().clip(upper=1).to_dict()
+    holm = (pd.Series(raw).sort_values() * list(range(28, 0, -1))).cummax().clip(upper=1).to_dict()
     x = 12 * 6 / (8 * 9) * ((ranks.mean() - 4.5) ** 2).sum()  # Friedman's χ², with seven degrees of freedom
     friedman = math.erfc(math.sqrt(x / 2)) + math.sqrt(2 * x / math.pi) * math.exp(-x / 2) * (1 + x / 3 + x * x / 15)
     lines = [line for line in said.splitlines() if re.match(r"  \d", line)]

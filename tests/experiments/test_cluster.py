@@ -11,13 +11,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
-from head_start import copy_empty_database
 from omegaconf import OmegaConf
 
 from qpas.experiments.running.cluster import batch_size
 from qpas.tracking.runs import read_runs
 from qpas.tracking.store import Store
 
+from head_start import copy_empty_database
 from support import GATED, QPAS, answers, assert_unbroken, background, command, free_port, gate, stored, wait_for
 
 PASSWORD = "s3cret-word"

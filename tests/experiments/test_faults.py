@@ -8,11 +8,11 @@ import subprocess
 import time
 
 import pytest
-from head_start import copy_empty_database
 
 from qpas.tracking.liveness import SILENCE, is_dead
 from qpas.tracking.runs import StoredRun
 
+from head_start import copy_empty_database
 from support import GATED, QPAS, assert_unbroken, background, command, free_port, gate, stored, wait_for
 
 PIPES = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}

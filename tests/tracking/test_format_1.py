@@ -1,27 +1,16 @@
 """What release b5796cd stored, and what its users wrote, in `format_1/`. Never regenerate those files."""
 
-import shutil
-import sqlite3
-from contextlib import closing
-from pathlib import Path
-
-import mlflow.db
 import pytest
 
 from qpas.analysis import load_runs
 
+from releases import released_store
 from support import command, stored
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    folder = shutil.copytree(Path(__file__).with_name("format_1"), tmp_path_factory.mktemp("old") / "moved")
-    (folder / "artifacts").rename(folder / "mlruns")
-    with closing(sqlite3.connect(folder / "mlflow.db")) as database:
-        database.executescript((folder / "mlflow.sql").read_text(encoding="utf-8"))
-    # MLflow's own step, after an upgrade of MLflow that changes its tables.
-    mlflow.db.commands.main(["upgrade", f"sqlite:///{folder}/mlflow.db"], standalone_mode=False)
-    return folder
+    return released_store("format_1", tmp_path_factory.mktemp("old") / "moved")
 
 
 def test_the_store_opens_whole(folder):

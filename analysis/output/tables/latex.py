@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from functools import cache
 from itertools import groupby
 
 from qpas.analysis.output.tables.table import Table
@@ -13,7 +14,7 @@ from qpas.formats.writing.layout_csv import NUMBER
 LINE, COLUMN_GAP = 53.0, 0.9
 SMALL = rf"\footnotesize\setlength{{\tabcolsep}}{{{COLUMN_GAP / 2:g}em}}"
 LONGEST_FLOAT = 48  # lines; a longer table breaks across pages
-LONGEST_WORD = 12  # characters; a longer word may be broken
+LONGEST_WORD = 7.0  # ems; a longer word may be broken
 LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     **{sign: f"{{{sign}}}" for sign in "[]*"},  # after a row's \\ these would start an argument
@@ -138,12 +139,15 @@ def _widths(table: Table) -> list[float]:
         )
         for c, heading in enumerate(table.headings)
     ]
-    figures = sum(width for c, width in enumerate(widths) if c not in table.prose)
-    room = max(LINE - figures - COLUMN_GAP * (len(widths) - 1), 4 * len(table.prose))
+    natural = {c: widths[c] for c in table.prose}
+    for c in table.prose:
+        words = (word for text in (table.headings[c], *(row[c] for row in table.rows)) for word in text.split())
+        widths[c] = min(max((_ems(piece) for word in words for piece in _pieces(word)), default=0) + 1, natural[c])
+    room = max(LINE - sum(widths) - COLUMN_GAP * (len(widths) - 1), 0)
     needs = {c: math.sqrt(1 + sum(_ems(row[c]) for row in table.rows)) for c in table.prose}  # more text, more room
-    for c in sorted(table.prose, key=lambda c: widths[c] / needs[c]):
-        widths[c] = min(widths[c], room * needs[c] / sum(needs.values()))
-        room -= widths[c]
+    for c in sorted(table.prose, key=lambda c: (natural[c] - widths[c]) / needs[c]):
+        extra = min(natural[c] - widths[c], room * needs[c] / sum(needs.values()))
+        widths[c], room = widths[c] + extra, room - extra
         del needs[c]
     return widths
 
@@ -153,24 +157,34 @@ def _ems(text: str) -> float:
     return 0.1 + sum(map(_character_ems, printable(text)))
 
 
+@cache
 def _character_ems(character: str) -> float:
     if _latex_character(character).startswith("(U+"):
         return 5.0
     if character in " .,;:'ijl":
         return 0.34
+    if character in "MW@—…":
+        return 1.03
     return 0.52 if character.isdigit() or (character.islower() and character not in "mw") else 0.85
 
 
+def _pieces(word: str) -> list[str]:
+    """The parts between which a line may break: those of a long word, by preference after a sign such as `=`."""
+    if _ems(word) <= LONGEST_WORD or NUMBER.fullmatch(word):
+        return [word]
+    pieces = [""]
+    for character in word:
+        after_sign = pieces[-1].endswith(tuple("=._/-")) and not (pieces[-1][-1] in ".-" and character.isdigit())
+        if after_sign or _ems(pieces[-1] + character) > LONGEST_WORD:
+            pieces.append("")
+        pieces[-1] += character
+    return pieces
+
+
 def _breakable(text: str) -> str:
-    """Lets a line break inside a long word, by preference after a sign such as `=`."""
-
-    def word(letters: str) -> str:
-        if len(letters) <= LONGEST_WORD or NUMBER.fullmatch(letters):
-            return latex(letters)
-        pieces = re.findall(rf"[^=._/-]{{1,{LONGEST_WORD}}}[=._/-]?|.", letters)
-        return r"\penalty500{}".join("".join(map(_latex_character, piece)) for piece in pieces)
-
-    return r"\quad{}" * text.startswith(" ") + " ".join(map(word, printable(text).split()))
+    """A leading space stands for an indent."""
+    words = (r"\penalty500{}".join(map(latex, _pieces(word))) for word in printable(text).split())
+    return r"\quad{}" * text.startswith(" ") + " ".join(words)
 
 
 def latex(text: str) -> str:
