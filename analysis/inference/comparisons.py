@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from qpas.analysis.inference.effects import Effect, Verdict
+from qpas.analysis.inference.effects import FEWEST_SEEDS, Effect, Verdict
 from qpas.analysis.inference.matches import Match, Meeting, meetings_of
 from qpas.analysis.inference.measures import TIE, TIME, Costs, Measure
-from qpas.analysis.inference.statistics import Difference, Interaction
+from qpas.analysis.inference.statistics import Difference, Interaction, Sample
 from qpas.analysis.runs.study import Section
 
 
@@ -18,6 +19,7 @@ class Comparison:
     successes: tuple[int, int]
     effects: dict[Measure, Effect]  # the first decides
     unreached: list[str]  # instances on which neither variant ever succeeded
+    cases: tuple[int, int]  # pairs of a match and one of the other instances: how many are left out, and of how many
     held: dict[str, str]  # other keys that have one value throughout, where that is not the baseline's
     depends_on: list[str] = field(default_factory=list)  # the keys that change its effect
     sides: list["Comparison"] = field(default_factory=list)  # one for each combination of those keys' values
@@ -87,15 +89,31 @@ def _comparison(costs: Costs, meeting: Meeting, tests: int) -> Comparison:
         each: costs.samples(pairs, each) for each in costs.measures_of([label for pair in pairs for label in pair])
     }
     ours, theirs = next(iter(samples.values()))
-    reached = (ours.successes + theirs.successes).any(axis=0)
+    reached = _comparable(ours, theirs)
     instances = [name for name in section.instances if name in set(names[reached])]
     effects = {}
     for measure, both in samples.items() if instances else ():
         parts = {name: Difference(*(each.columns(reached & (names == name)) for each in both)) for name in instances}
         effects[measure] = Effect(measure, Difference(*(each.columns(reached) for each in both)), parts, tests)
     successes = int(ours.successes.sum()), int(theirs.successes.sum())
-    unreached = [name for name in dict.fromkeys(names[ours.runs > 0]) if name not in instances]
-    return Comparison(meeting, int(ours.runs.sum()), successes, effects, unreached, _held(section, meeting))
+    solved = names[(ours.successes + theirs.successes).any(axis=0)]
+    unreached = [name for name in dict.fromkeys(names[ours.runs > 0]) if name not in solved]
+    ran = (ours.runs > 0) & np.isin(names, solved)
+    cases = int(np.sum(ran & ~reached)), int(ran.sum())
+    return Comparison(meeting, int(ours.runs.sum()), successes, effects, unreached, cases, _held(section, meeting))
+
+
+def _comparable(ours: Sample, theirs: Sample) -> NDArray[np.bool_]:
+    """The columns in which either variant succeeded.
+
+    A column in which one never did leaves an end of the interval open. If that would leave both ends open, the columns
+    in which the other hardly did are left out too, or two stray successes would hide all that the rest show.
+    """
+    counts = np.array([ours.successes.sum(axis=0), theirs.successes.sum(axis=0)])
+    reached = counts.any(axis=0)
+    telling = counts.all(axis=0) | (counts.max(axis=0) >= FEWEST_SEEDS)
+    both_open = (reached & (counts == 0)).any(axis=1).all()
+    return telling if both_open and telling.any() else reached
 
 
 def _held(section: Section, meeting: Meeting) -> dict[str, str]:
@@ -110,8 +128,10 @@ def _interact(costs: Costs, squares: list[tuple[str, str, str, str]], tests: int
     """Whether the first two variants of these squares clearly differ by another ratio than the last two."""
     samples = costs.samples(squares, costs.measures_of([label for square in squares for label in square])[0])
     ours, theirs, other_ours, other_theirs = (sample.successes.any(axis=0) for sample in samples)
-    # Where a variant of each sign never succeeded, the interaction could be anything.
-    if not (usable := (ours & other_theirs) | (theirs & other_ours)).any():
+    # A variant that never succeeded leaves one end of the interval open. With both open, it could be anything.
+    capped_above, capped_below = ours & other_theirs, theirs & other_ours
+    both_open = (capped_above & ~capped_below).any() and (capped_below & ~capped_above).any()
+    if not (usable := capped_above & capped_below if both_open else capped_above | capped_below).any():
         return False
     kept = [sample.columns(usable) for sample in samples]
     interaction = Interaction(Difference(*kept[:2]), Difference(*kept[2:]))

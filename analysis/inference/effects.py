@@ -29,7 +29,7 @@ class MoreSeeds(NamedTuple):
 
 @dataclass(frozen=True)
 class Effect:
-    """Taken over the instances on which either of the two variants ever succeeded."""
+    """Taken over the instances on which the two variants succeeded often enough to be compared."""
 
     measure: Measure
     whole: Difference
@@ -68,7 +68,9 @@ class Effect:
 
     @property
     def more_seeds(self) -> MoreSeeds | None:
-        """A round number that is at least half as many again as there are, or None if that is past all of them."""
+        """A round number that is at least half as many again as there are. None if no such number would help."""
+        if all(self.whole.open_ends):
+            return None
         seeds = self.whole.seeds
         needed = max(self.whole.seeds_needed(math.log(self.measure.margin), self.tests) or 0, 1.5 * seeds)
         enough = needed <= ROUND_COUNTS[-1]

@@ -149,6 +149,8 @@ def _thin_evidence(findings: Findings, comparison: Comparison) -> Iterator[str]:
         yield f"from only {count} of the {instances} instances{names}"
     if comparison.unreached:
         yield f"neither reached the target on {listed(comparison.unreached, MOST_NAMES)}"
+    if comparison.cases[0]:
+        yield "without {} of the {} cases, in which too few runs reached the target".format(*comparison.cases)
     if effect.whole.seeds == 1:
         yield "from one run of each" if comparison.runs == 1 else "from one seed"
     elif single := [name for name, part in effect.parts.items() if part.ours.runs.min() == 1]:
@@ -171,7 +173,9 @@ def _why_undecided(effect: Effect, advise: bool) -> str:
             reason = f"with {seeds} seeds that could still be chance in one of {effect.tests} comparisons"
     if not advise:
         return reason
-    if not more or not more.enough:
+    if all(effect.whole.open_ends):
+        outlook = "loosen the target, or give a larger budget"
+    elif not more or not more.enough:
         outlook = "any difference is small beside the scatter of the runs, so more seeds may not settle it"
     elif seeds < FEWEST_FOR_PROOF:
         return f"{reason}, so run {more.total} in all"

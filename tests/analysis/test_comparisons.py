@@ -243,3 +243,15 @@ def test_the_advice_repeats_the_commands_that_made_the_runs_and_makes_none_up():
         advice("qpas run -m tabu=true seed=0,1", "qpas run --config-dir 'my conf' jump=random +seed=1"),
     )
     assert "repeat the commands that made these runs" in advice("qpas run -m", "qpas tune 'x=interval(0,1)'")
+
+
+def test_two_stray_successes_do_not_hide_what_the_other_instances_show():
+    runs = targeted({"a": 3, "b": 1, "c": 1}, instances="abc")
+    for run in runs:
+        lucky = (run.params["instance"], run.params["jump"], run.params["seed"])
+        if lucky[0] != "a" and lucky not in (("b", "random", "0"), ("c", "actionspace", "0")):
+            run.metrics |= {"success": 0, "evaluations": 3000, "runtime": 3}
+    (line,) = lines_of(runs)
+    assert re.search(
+        r"worse, [\d.]+ times the work .* from only 1 of the 3 instances .* without 2 of the 3 cases", line
+    )
