@@ -113,7 +113,7 @@ def _comparable(ours: Sample, theirs: Sample) -> NDArray[np.bool_]:
     reached = counts.any(axis=0)
     telling = counts.all(axis=0) | (counts.max(axis=0) >= FEWEST_SEEDS)
     both_open = (reached & (counts == 0)).any(axis=1).all()
-    return telling if both_open and telling.any() else reached
+    return np.asarray(telling if both_open and telling.any() else reached)
 
 
 def _held(section: Section, meeting: Meeting) -> dict[str, str]:

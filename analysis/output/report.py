@@ -48,6 +48,9 @@ def to_html(study: Study, found: list[Findings], store: Store) -> str:
             "finished runs": f"{(runs.status == 'FINISHED').sum():,}",
             "started": f"{runs.started.min():%Y-%m-%d %H:%M} to {runs.started.max():%Y-%m-%d %H:%M} UTC",
             **{name: _distinct(runs[tag]) for name, tag in PROVENANCE.items()},
+            "commit of the working folder": _distinct(
+                runs.user_git_commit + runs.user_git_dirty.map({"true": " with changes", "false": ""}).astype("str")
+            ),
             "solver code": _distinct(runs.solver + " " + runs.solver_digest),
         },
     )

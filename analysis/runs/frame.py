@@ -1,6 +1,5 @@
 """Tracked runs as a tidy DataFrame."""
 
-import json
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
@@ -13,6 +12,7 @@ from qpas.formats.reading.layouts import read_layout
 from qpas.problem.layout import Layout
 from qpas.tracking.runs import HISTORY, HISTORY_BY_EVALUATIONS, SWEEP_PREFIX, StoredRun, read_runs
 from qpas.tracking.store import Store, experiment_name
+from qpas.tracking.sweeps import requests_of
 
 TAGS = (
     "variant",
@@ -22,6 +22,8 @@ TAGS = (
     "solver_digest",
     "version",
     "git_commit",
+    "user_git_commit",
+    "user_git_dirty",
     "cpu",
     "failure",
     "fit",
@@ -86,7 +88,7 @@ def frame_of(runs: list[StoredRun]) -> pd.DataFrame:
     counters = {f"counter.{name}" if name in taken else name: name for name in own}
     columns |= {column: metrics[name] for column, name in counters.items()}
     columns |= {name: pd.Series([run.tags.get(name) for run in runs], dtype="str") for name in TAGS}
-    columns["sweeps"] = [_sweeps_of(run) for run in runs]
+    columns["sweeps"] = [tuple(sorted(requests_of(run))) for run in runs]
     columns["history"] = pd.Series([_history_of(run) for run in runs], dtype=object)
     by_evaluations = [np.array(run.history_by_evaluations, dtype=float).reshape(-1, 2) for run in runs]
     columns["history_by_evaluations"] = pd.Series(by_evaluations, dtype=object)
@@ -114,11 +116,6 @@ def _typed(texts: pd.Series, dtype: str | None) -> pd.Series:
     return texts.astype("str")
 
 
-def _sweeps_of(run: StoredRun) -> tuple[str, ...]:
-    asked = {tag.removeprefix(SWEEP_PREFIX) for tag in run.tags if tag.startswith(SWEEP_PREFIX)}
-    return tuple(sorted(asked | ({run.tags["sweep"]} if "sweep" in run.tags else set())))
-
-
 def _history_of(run: StoredRun) -> np.ndarray:
     if not run.history and "R0" in run.metrics:
         return np.array([[run.metrics.get("time_to_best", np.nan), run.metrics["R0"]]])
@@ -129,14 +126,6 @@ def _requests(runs: Iterable[StoredRun]) -> dict[str, str]:
     """Kept as text, which pandas copies cheaply. `request_of` reads one."""
     tags = (tag for run in runs for tag in run.tags.items() if tag[0].startswith(SWEEP_PREFIX))
     return {name.removeprefix(SWEEP_PREFIX): text for name, text in tags}
-
-
-def request_of(requests: dict[str, str], sweep: str) -> dict[str, Any]:
-    """A sweep's `command` and its count of `jobs`, if they were recorded."""
-    with suppress(KeyError, ValueError):
-        if isinstance(request := json.loads(requests[sweep]), dict):
-            return request
-    return {}
 
 
 def stored_layout(store: Store, run_id: str) -> Layout:

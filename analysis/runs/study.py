@@ -8,12 +8,13 @@ from typing import Any
 
 import pandas as pd
 
-from qpas.analysis.runs.frame import COMMON, request_of, spelled
+from qpas.analysis.runs.frame import COMMON, spelled
 from qpas.analysis.runs.instances import BestKnown, best_known_radii, short_names
 from qpas.analysis.runs.variants import Settings, Variant, has_values, spelled_out, variants_of
 from qpas.console import counted
 from qpas.errors import InputError, NoRuns, quote
 from qpas.ordering import natural_key
+from qpas.tracking.sweeps import chosen_sweeps, request_of
 
 # Runs that differ in one of these answer different questions, and are never compared or averaged.
 RULES = "clearance", "wall_clearance", "max_imbalance", "minimise"
@@ -21,7 +22,6 @@ CONDITIONS = "seconds", "evaluation_budget", "balance", "radius", "target_gap", 
 USUAL = {"balance": "true", "clearance": "0", "wall_clearance": "0"}
 IDENTITY = ["settings", "conditions", "instance", "seed"]  # runs that agree in these repeat each other
 STATES = {"FAILED": "failed", "KILLED": "killed", "RUNNING": "still running or dead"}
-MOST_CHOICES = 8  # in a message
 
 
 @dataclass
@@ -97,7 +97,7 @@ def study_of(frame: pd.DataFrame, sweeps: Sequence[str] = (), baseline: Mapping[
 
     notes: list[str] = []
     runs, unfinished = _runs_that_count(frame, finished, notes)
-    requests = {each: request_of(about["sweeps"], each) for each in chosen}
+    requests = {each: request_of(about["sweeps"].get(each, "")) for each in chosen}
     have = Counter(each for asked in frame.sweeps[finished] for each in asked)
     for each, request in requests.items():
         if have[each] < request.get("jobs", 0):
@@ -111,15 +111,6 @@ def study_of(frame: pd.DataFrame, sweeps: Sequence[str] = (), baseline: Mapping[
         notes.append(f"The runs have {len(sections)} different budgets or rules, and each is analysed apart.")
     commands = {each: request["command"] for each, request in requests.items() if "command" in request}
     return Study(sections, unfinished, about["counters"], commands, list(dict.fromkeys(notes)))
-
-
-def chosen_sweeps(asked: Sequence[str], known: set[str]) -> list[str]:
-    """The ids that each `--sweep` stands for, oldest first, or without any, all that are known."""
-    chosen = {max(known) if each == "latest" and known else each for each in asked}
-    if unknown := sorted(chosen - known):
-        choices = ", ".join(["latest", *sorted(known, reverse=True)[:MOST_CHOICES]])
-        raise InputError(f"there is no sweep {quote(unknown[0])}; choose from {choices}")
-    return sorted(chosen or known)
 
 
 def _with_settings(frame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:

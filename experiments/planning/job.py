@@ -43,6 +43,7 @@ class Job:
     groups: dict[str, str]  # the solver, jump and step that Hydra chose; empty for a run's config.yaml
     best_known: BestKnown | None  # the user's file of radii
     given_radius: float | None  # the instance's radius in that file
+    modules: tuple[str, ...]  # that name or define the solver's function, and a user's jump
 
     @classmethod
     def from_config(cls, config: DictConfig, choices: Mapping[str, str]) -> "Job":
@@ -73,7 +74,7 @@ class Job:
         radius = radius if gap is None else target_radius(instance, gap, given)
         budget = Budget(values["seconds"], values["evaluations"], radius)
         seed = check_whole("seed", values["seed"], least=0)
-        solver, settings, source = _solver(values, group)
+        solver, settings, source, modules = _solver(values, group)
         params = {"instance": instance.name, "solver": solver.name, "seed": seed}
         params |= {key: getattr(instance, key) for key in ("balance", "clearance", "wall_clearance")}
         params |= {key: value for key in ("seconds", "evaluations", "radius") if (value := getattr(budget, key))}
@@ -86,15 +87,12 @@ class Job:
             raise InputError("tracking.experiment must be a name")
         texts = {key: spelled(value) for key, value in params.items()}
         tracking, rerun = (values["tracking"]["uri"], experiment), check_switch("rerun", values["rerun"])
-        return cls(instance, solver, budget, seed, texts, source, tracking, rerun, how_read, groups, best_known, given)
+        about = tracking, rerun, how_read, groups, best_known, given, modules
+        return cls(instance, solver, budget, seed, texts, source, *about)
 
     @cached_property
     def key(self) -> str:
-        """The same for two jobs only if one's run can stand for the other's. A file counts by its content alone."""
-        name = self.instance.name
-        params = self.params | {"instance": name if is_built_in(name) else ""}
-        content = json.dumps([params, self.instance.digest, self.source], sort_keys=True)
-        return hashlib.sha256(content.encode()).hexdigest()[:24]
+        return run_key(self.params, self.instance.digest, self.source)
 
     def gap_percent(self, radius: float) -> float | None:
         """How far a radius lies above the instance's radius in the user's file, or else above its record."""
@@ -110,6 +108,15 @@ class Job:
 
     def run_name(self, variant: str) -> str:
         return f"{self.instance.name} {variant} seed={self.seed}"
+
+
+def run_key(params: Mapping[str, str], instance_digest: str, source: str) -> str:
+    """The same for two jobs only if one's run can stand for the other's. A file counts by its content alone."""
+    name = params["instance"]
+    content = json.dumps(
+        [{**params, "instance": name if is_built_in(name) else ""}, instance_digest, source], sort_keys=True
+    )
+    return hashlib.sha256(content.encode()).hexdigest()[:24]
 
 
 def resolved(config: DictConfig, choices: Mapping[str, str]) -> dict[str, Any]:
@@ -159,13 +166,13 @@ def _without_target(options: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in options.items() if key != "_target_"}
 
 
-def _solver(values: dict[str, Any], group: DictConfig | None) -> tuple[Solver, dict[str, Any], str]:
-    """The solver, the params that its options are logged as, and the digest of its code."""
+def _solver(values: dict[str, Any], group: DictConfig | None) -> tuple[Solver, dict[str, Any], str, tuple[str, ...]]:
+    """The solver, the params that its options are logged as, the digest of its code, and the modules of that."""
     options = dict(values["solver"])
     target = options.pop("_target_", None)
     home = str(target).rpartition(".")[0]
     name = values["choices"].get("solver") or next((name for name in BUILT_IN if BUILT_IN[name] == home), home)
-    functions = [_function(target, f"solver {name}")]
+    functions, homes = [_function(target, f"solver {name}")], [home]
     params, passed_on = solver_params(values, group), _passed_on(values, group)
     for key, value in options.items():
         if group is None and key in PASSED_ON and home == BUILT_IN["qpas"] and key not in passed_on:
@@ -174,6 +181,7 @@ def _solver(values: dict[str, Any], group: DictConfig | None) -> tuple[Solver, d
             continue
         if "_target_" in value:
             functions.append(_function(value["_target_"], f"{key} {params[key]}"))
+            homes.append(value["_target_"].rpartition(".")[0])
             options[key] = partial(functions[-1], **_without_target(value))
             check_signature(options[key], f"{key} {params[key]}", "round", "rng")
         else:
@@ -181,7 +189,7 @@ def _solver(values: dict[str, Any], group: DictConfig | None) -> tuple[Solver, d
     source = "+".join(source_digest(function.__module__) for function in functions)
     if functions[0] is program.solve:
         source, options["folder"] = f"{source}+{program.digest_of(options.get('command'))}", str(Path.cwd())
-    return Solver(name, functions[0], options), params, source
+    return Solver(name, functions[0], options), params, source, (*homes, *(each.__module__ for each in functions))
 
 
 @lru_cache(maxsize=64)  # a sweep meets the same few instances again and again

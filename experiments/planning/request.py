@@ -44,6 +44,7 @@ class Request:
     forced: frozenset[str] = frozenset()  # keys that `arguments` adds with ++, though the user did not
     config_dir: Path | None = None
     tuning: Tuning | None = None
+    config_folders: tuple[str, ...] = ()  # --config-dir and --config-path, as they were typed
 
 
 def literal(text: str) -> str:
@@ -107,6 +108,5 @@ def read_command_line(words: list[str], tuning: Tuning | None = None) -> Request
             forced.add(key)
         arguments.append(word)
     command = shlex.join(["qpas", "tune" if tuning else "run", *map(without_password, words)])
-    return Request(
-        [*arguments, *flags], command, [Path.cwd(), *folders.values()], frozenset(forced), folders.get("-cd"), tuning
-    )
+    searched, typed = [Path.cwd(), *folders.values()], tuple(filter(None, (known.config_dir, known.config_path)))
+    return Request([*arguments, *flags], command, searched, frozenset(forced), folders.get("-cd"), tuning, typed)

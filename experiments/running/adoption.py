@@ -2,13 +2,23 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
+from qpas.errors import InputError
 from qpas.experiments.planning.coverage import listed
+from qpas.experiments.planning.inputs import Inputs
 from qpas.experiments.planning.job import Job
-from qpas.tracking.record import amend_run, params_as_tag
+from qpas.tracking.record import add_artifacts, amend_run, params_as_tag
 from qpas.tracking.runs import BEST_KNOWN_TAG, DEFAULTS_TAG, StoredRun
 from qpas.tracking.store import Store
+from qpas.tracking.sweeps import requests_of
+
+
+class Context(NamedTuple):
+    tags: dict[str, str]
+    inputs: Inputs
 
 
 def context_tags(job: Job, defaults: dict[str, str] | None) -> dict[str, str]:
@@ -20,8 +30,12 @@ def context_tags(job: Job, defaults: dict[str, str] | None) -> dict[str, str]:
     return tags
 
 
-def adopt(store: Store, run: StoredRun, job: Job, tags: dict[str, str]) -> None:
+def adopt(store: Store, run: StoredRun, job: Job, context: Context) -> None:
     """A metric cannot be removed, so where the job has no radius to count from, an earlier gap keeps its tag."""
+    tags, inputs = context
+    if all(request.get("inputs") != inputs.digest for request in requests_of(run).values()):
+        with suppress(InputError):  # another user's artifact folder may be closed to us; an export then says so
+            add_artifacts(store, run.id, inputs.as_artifacts())
     if (gap := job.gap_percent(run.metrics["R0"])) is None:
         amend_run(store, run, tags, {})
     else:

@@ -57,10 +57,10 @@ class Sweep:
     def adopt(self, planned: list[PlannedJob]) -> list[PlannedJob]:
         """Count the finished runs as this sweep's. Returns the other jobs."""
         finished = self.finished(planned)
-        for job in (each.job for each in planned):
-            tags = self._task.tags_for(job, self._config.hydra)  # for every job, so that no worker composes defaults
-            if job.key in finished:
-                adopt(self._store, finished[job.key], job, tags)
+        for each in planned:  # every job, so that no worker composes the defaults
+            context = self._task.context_of(each.job, self._config.hydra, each.overrides)
+            if each.job.key in finished:
+                adopt(self._store, finished[each.job.key], each.job, context)
         self._tell(remarks_on_reuse((each.job, finished[each.job.key]) for each in planned if each.job.key in finished))
         return [each for each in planned if each.job.key not in finished]
 

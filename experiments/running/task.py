@@ -8,6 +8,7 @@ import secrets
 import sys
 import time
 import traceback
+from collections.abc import Iterable
 from contextlib import chdir, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -22,11 +23,12 @@ from qpas.console import counted, tell
 from qpas.errors import Declined, IllegalLayout, InputError, first_line, quote, without_password
 from qpas.experiments.planning.coverage import remarks_on
 from qpas.experiments.planning.defaults import Defaults
-from qpas.experiments.planning.fingerprint import environment
+from qpas.experiments.planning.fingerprint import environment, repository
+from qpas.experiments.planning.inputs import inputs_of
 from qpas.experiments.planning.job import UNNAMED, Job, resolved
 from qpas.experiments.planning.request import Request
 from qpas.experiments.planning.suites import refuse_suite
-from qpas.experiments.running.adoption import adopt, context_tags, remarks_on_reuse
+from qpas.experiments.running.adoption import Context, adopt, context_tags, remarks_on_reuse
 from qpas.experiments.running.notes import Event, Note, Notes
 from qpas.formats.writing.layout_json import to_json
 from qpas.formats.writing.svg import to_svg
@@ -36,6 +38,7 @@ from qpas.tracking.pending import log_pending, park
 from qpas.tracking.record import RunRecord, now
 from qpas.tracking.runs import HISTORY, HISTORY_BY_EVALUATIONS, KEY_TAG, LONGEST_COMMAND, SWEEP_PREFIX, finished_runs
 from qpas.tracking.store import EXPERIMENT_VARIABLE, URI_VARIABLE, Store, experiment_name
+from qpas.tracking.sweeps import ID_TIME
 
 METRIC_NAME = re.compile(r"\w[\w -]{0,200}", re.ASCII)
 HARNESS_METRICS = {"R0", "J", "runtime", "time_to_best", "evaluations", "gap_percent", "success"}
@@ -66,7 +69,7 @@ class Task:
 
     @classmethod
     def for_request(cls, request: Request) -> "Task":
-        sweep = f"{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}"
+        sweep = f"{time.strftime(ID_TIME)}-{secrets.token_hex(2)}"
         uri = without_password(os.environ.get(URI_VARIABLE, ""))
         return cls(sweep, request, uri, experiment_name(), this_process(), Defaults(sweep))
 
@@ -79,15 +82,12 @@ class Task:
     def notes(self) -> Notes:
         return Notes(self.folder / "outputs" / f"running-{self.sweep}")
 
-    @property
-    def membership(self) -> tuple[str, str]:
-        """The tag of every run that this command asks for."""
+    def context_of(self, job: Job, hydra: Any, overrides: Iterable[str]) -> Context:
+        """What this command says of a job's run, whether it makes the run or reuses it. Call it in `folder`."""
+        inputs = inputs_of(job, self.request, hydra, overrides)
         about = {"command": self.request.command[:LONGEST_COMMAND]} | ({"jobs": self.jobs} if self.jobs else {})
-        return SWEEP_PREFIX + self.sweep, json.dumps(about, ensure_ascii=False)
-
-    def tags_for(self, job: Job, hydra: Any) -> dict[str, str]:
-        """What this command says of a job's run, whether it makes the run or reuses it."""
-        return dict([self.membership]) | context_tags(job, self.defaults.differing(job, hydra))
+        membership = {SWEEP_PREFIX + self.sweep: json.dumps(about | {"inputs": inputs.digest}, ensure_ascii=False)}
+        return Context(membership | context_tags(job, self.defaults.differing(job, hydra)), inputs)
 
     def enter(self) -> None:
         """Give this process the command's import path and tracking variables."""
@@ -122,7 +122,7 @@ class Task:
             with chdir(self.folder):
                 refuse_suite(config, hydra.overrides.task)
                 job = Job.from_config(config, hydra.runtime.choices)
-                tags = self.tags_for(job, hydra)
+                context = self.context_of(job, hydra, hydra.overrides.task)
             if not self.jobs and isinstance(config.get("experiment"), DictConfig):
                 raise InputError("a preset that lists variants makes a sweep: add -m, and keep hydra/sweeper=qpas")
             store = Store.at(job.tracking[0], self.folder) if self.jobs else self.open_store(job)
@@ -137,29 +137,33 @@ class Task:
         variant = job.variant(hydra.overrides.task, self.unnamed)
         self.notes.write(Note(number, "started"))
         with store.locked(job.key):  # another sweep may want the same run
-            radius, event, detail = self._reuse(job, store, tags) or self._solve(job, store, variant, tags, config)
+            radius, event, detail = self._reuse(job, store, context) or self._solve(
+                job, store, variant, context, config
+            )
         sys.stdout.flush()  # what a user's solver printed
         self.notes.write(Note(number, event, job.run_name(variant), detail))
         if event == "failed":
             raise RunFailed(detail)
         return radius
 
-    def _reuse(self, job: Job, store: Store, tags: dict[str, str]) -> tuple[float, Event, str] | None:
+    def _reuse(self, job: Job, store: Store, context: Context) -> tuple[float, Event, str] | None:
         with suppress(InputError):  # without the store, the job simply runs
             if not job.rerun and (found := finished_runs(store, job.tracking[1], [job.key])):
-                adopt(store, found[job.key], job, tags)
+                adopt(store, found[job.key], job, context)
                 for remark in remarks_on_reuse([(job, found[job.key])]):
                     _tell_once(self.sweep, remark)
                 return found[job.key].metrics[_objective(job)], "finished", "reused"
         return None
 
     def _solve(
-        self, job: Job, store: Store, variant: str, tags: dict[str, str], config: DictConfig
+        self, job: Job, store: Store, variant: str, context: Context, config: DictConfig
     ) -> tuple[float, Event, str]:
         job.solver.warm_up(job.instance)
-        tags = tags | {"variant": variant, "sweep": self.sweep, KEY_TAG: job.key, OWNER_TAG: this_process()}
+        tags = context.tags | {"variant": variant, "sweep": self.sweep, KEY_TAG: job.key, OWNER_TAG: this_process()}
         tags |= {"instance_digest": job.instance.digest, "solver_digest": job.source}
-        record = RunRecord(job.tracking[1], job.run_name(variant), job.params, environment() | tags)
+        tags |= environment() | repository(str(self.folder), context.inputs.paths)
+        record = RunRecord(job.tracking[1], job.run_name(variant), job.params, tags)
+        record.artifacts |= context.inputs.as_artifacts()
         settings = OmegaConf.to_yaml(resolved(config, HydraConfig.get().runtime.choices))
         record.artifacts["config.yaml"], begun = without_password(settings), False
         with suppress(Exception):  # the result can wait on disk

@@ -7,7 +7,7 @@ import sys
 import typer
 
 from qpas import __version__
-from qpas.cli import instances, report, run, solve, tables, tune, ui, verify
+from qpas.cli import export, import_, instances, report, run, solve, sweeps, tables, tune, ui, verify
 from qpas.errors import Declined, InputError, NoLayout, printable
 from qpas.startup import fewer_collections
 
@@ -17,8 +17,18 @@ HYDRA_ARGUMENTS = {"allow_extra_args": True, "ignore_unknown_options": True}
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command(context_settings=HYDRA_ARGUMENTS, add_help_option=False)(run.run)
 app.command(context_settings=HYDRA_ARGUMENTS)(tune.tune)
-for command in ui.ui, tables.tables, report.report, solve.solve, verify.verify, instances.instances:
-    app.command()(command)
+for command in (
+    ui.ui,
+    sweeps.sweeps,
+    tables.tables,
+    report.report,
+    export.export,
+    import_.import_,
+    solve.solve,
+    verify.verify,
+    instances.instances,
+):
+    app.command(command.__name__.removesuffix("_"))(command)
 
 
 @app.callback(invoke_without_command=True)

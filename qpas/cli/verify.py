@@ -1,18 +1,29 @@
 """`qpas verify`."""
 
+from contextlib import closing
 from dataclasses import replace
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from qpas.cli.options import Decimal, Encoding
-from qpas.errors import IllegalLayout, check_number
+from qpas.errors import IllegalLayout, InputError, check_number
 
-ILLEGAL = 1
+if TYPE_CHECKING:
+    from qpas.formats.reading.options import ReadOptions
+
+ILLEGAL, BAD_INPUT = 1, 2
+MOST_FAULTS = 50  # of a study that are printed
 
 
 def verify(
-    layout: Annotated[str, typer.Argument(help="A layout as JSON, CSV or .pac; - for standard input.")],
+    files: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE...", help="Layouts as JSON, CSV or .pac, or studies from qpas export; - for standard input."
+        ),
+    ],
     tolerance: Annotated[
         float, typer.Option(metavar="DISTANCE", help="Forgive faults up to this size, for rounded coordinates.")
     ] = 0,
@@ -20,20 +31,67 @@ def verify(
     decimal: Decimal = None,
     encoding: Encoding = None,
 ) -> None:
-    """Check anyone's layout, in exact arithmetic."""
+    """Check anyone's layouts in exact arithmetic, or that each run of a study has the R0 and J of its layout."""
+    from qpas.console import say, tell
+    from qpas.formats.reading.options import ReadOptions
+
+    check_number("tolerance", tolerance, zero=True)
+    options, statuses = ReadOptions(decimal, encoding), []
+    studies = {name for name in files if name.lower().endswith(".zip")}
+    if studies and (tolerance or not balance):
+        raise InputError("a study is checked exactly as its runs state it, so leave out --tolerance and --no-balance")
+    for name in files:
+        if len(files) > 1:
+            say(f"{name}:")
+        try:
+            passed = _verify_study(name) if name in studies else _verify_layout(name, options, tolerance, balance)
+            statuses.append(0 if passed else ILLEGAL)
+        except InputError as error:  # the other files are still checked
+            tell(f"qpas: {error}")
+            statuses.append(BAD_INPUT)
+    if len(files) > 1:
+        failed = [name for name, status in zip(files, statuses, strict=True) if status]
+        say(
+            f"{statuses.count(0)} of {len(files)} files passed"
+            + f"; these did not: {', '.join(failed)}" * bool(failed)
+            + "."
+        )
+    raise typer.Exit(max(statuses))
+
+
+def _verify_study(name: str) -> bool:
+    from qpas.console import counted, say
+    from qpas.experiments.sharing.archive import Archive
+    from qpas.experiments.sharing.checks import faults_of
+    from qpas.experiments.sharing.study_file import StudyFile
+
+    with closing(Archive(Path(name))) as archive:
+        found = list(faults_of(study := StudyFile(archive)))
+    if found:
+        say(f"The study fails, with {counted(len(found), 'fault')}:", *(f"  {fault}" for fault in found[:MOST_FAULTS]))
+        if len(found) > MOST_FAULTS:
+            say(f"  and {len(found) - MOST_FAULTS:,} more")
+        return False
+    finished = sum(run.has_layout for run in study.runs)
+    say(f"Legal, exactly: the layouts of {counted(finished, 'run')}. Each run's R0 and J are those of its layout.")
+    if unfinished := len(study.runs) - finished:
+        say(f"{counted(unfinished, 'run')} failed or were killed, and so have no layout.")
+    say("Times and evaluations are as the file states them: only repeating the runs can check those.", *study.lacks)
+    return True
+
+
+def _verify_layout(layout: str, options: "ReadOptions", tolerance: float, balance: bool) -> bool:
     from qpas.console import counted, say
     from qpas.formats.reading.layouts import read_layout
-    from qpas.formats.reading.options import ReadOptions
     from qpas.formats.reading.source import read_bytes
     from qpas.problem.legalise import legalise
     from qpas.problem.verify import faults, needed_radius
 
-    check_number("tolerance", tolerance, zero=True)
     try:
-        claim = read_layout(read_bytes(layout), layout, ReadOptions(decimal, encoding))
+        claim = read_layout(read_bytes(layout), layout, options)
     except IllegalLayout as fault:
         say(f"Illegal: {fault}.")
-        raise typer.Exit(ILLEGAL) from None
+        return False
     instance = replace(claim.instance, balance=balance and claim.instance.balance)
     exact = faults(instance, claim.centers, claim.radius)
     found = faults(instance, claim.centers, claim.radius, tolerance) if exact and tolerance else exact
@@ -58,4 +116,4 @@ def verify(
     if flaws and not instance.rules and flaws.get("overlap", 0) < instance.radii.min():  # scaling cannot mend a heap
         mended = needed_radius(instance, legalise(instance, claim.centers))
         say(f"Centred and spread until it is legal, the layout needs {mended!r}.")
-    raise typer.Exit(ILLEGAL * bool(found))
+    return not found

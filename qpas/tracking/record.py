@@ -61,15 +61,20 @@ class RunRecord:
         metrics += [Metric(HISTORY_BY_EVALUATIONS, value, self.ended, int(step)) for step, value in steps]
         tags = [RunTag(name, self.tags[name]) for name in ("fit", "failure") if name in self.tags]
         store.client.log_batch(self.run_id, metrics, tags=tags, synchronous=True)
-        with tempfile.TemporaryDirectory() as folder:
-            for name, text in self.artifacts.items():
-                Path(folder, name).write_text(text, encoding="utf-8")
-            store.client.log_artifacts(self.run_id, folder)
+        add_artifacts(store, str(self.run_id), self.artifacts)
         store.client.set_terminated(self.run_id, self.status, self.ended)
 
     def withdraw(self, store: Store) -> None:
         store.client.set_terminated(self.run_id, "KILLED")
         store.client.delete_run(self.run_id)
+
+
+def add_artifacts(store: Store, run_id: str, texts: Mapping[str, str]) -> None:
+    if texts:
+        with store.explained("write to"), tempfile.TemporaryDirectory() as folder:
+            for name, text in texts.items():
+                Path(folder, name).write_text(text, encoding="utf-8")
+            store.client.log_artifacts(run_id, folder)
 
 
 def amend_run(store: Store, run: StoredRun, tags: Mapping[str, str | None], metrics: Mapping[str, float]) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from qpas.tracking.store import Store
@@ -10,6 +10,7 @@ from qpas.tracking.store import Store
 HISTORY, KEY_TAG, SWEEP_PREFIX = "best_R0", "run_key", "sweep."
 HISTORY_BY_EVALUATIONS = "best_R0_by_evaluations"
 DEFAULTS_TAG, BEST_KNOWN_TAG = "defaults", "best_known"
+ORIGIN_TAG = "imported_from"  # the id that an imported run had in the store where it was made
 PAGE = 1000
 HISTORY_REQUESTS = 4  # at a time, to hide a server's latency
 FEW_KEYS = 30  # up to here a search for each is quicker than reading a large experiment
@@ -26,6 +27,7 @@ class StoredRun:
     tags: dict[str, str] = field(default_factory=dict)
     history: list[tuple[int, float]] = field(default_factory=list)  # (milliseconds, R0)
     history_by_evaluations: list[tuple[int, float]] = field(default_factory=list)  # earlier releases kept none
+    ended: int = 0
 
     @property
     def is_whole(self) -> bool:
@@ -36,25 +38,33 @@ class StoredRun:
 def read_runs(store: Store, experiment: str, query: str = "", histories: bool = False) -> list[StoredRun]:
     """An experiment's runs, oldest first. `query` is MLflow's filter, and must hold no text of a user's."""
 
-    def history(run: Any, metric: str) -> list[tuple[int, float]]:
-        if not histories or metric not in run.data.metrics:
-            return []
-        return sorted({(point.step, point.value) for point in store.client.get_metric_history(run.info.run_id, metric)})
-
     def convert(run: Any) -> StoredRun:
         info, data = run.info, run.data
-        both = history(run, HISTORY), history(run, HISTORY_BY_EVALUATIONS)
-        return StoredRun(info.run_id, info.status, info.start_time, data.params, data.metrics, data.tags, *both)
+        own = info.run_id, info.status, info.start_time, data.params, data.metrics, data.tags
+        return StoredRun(*own, ended=info.end_time or 0)
 
     runs: list[StoredRun] = []
-    with store.explained("read"), ThreadPoolExecutor(HISTORY_REQUESTS if store.is_server else 1) as pool:
+    with store.explained("read"):
         found, token = store.client.get_experiment_by_name(experiment), None
         while found is not None and found.lifecycle_stage == "active":
             page = store.client.search_runs([found.experiment_id], query, max_results=PAGE, page_token=token)
-            runs += pool.map(convert, page)
+            runs += map(convert, page)
             if not (token := page.token):
                 break
-    return sorted(runs, key=lambda run: (run.started, run.id))
+    runs.sort(key=lambda run: (run.started, run.id))
+    return with_histories(store, runs) if histories else runs
+
+
+def with_histories(store: Store, runs: list[StoredRun]) -> list[StoredRun]:
+    def history(run: StoredRun, metric: str) -> list[tuple[int, float]]:
+        points = store.client.get_metric_history(run.id, metric) if metric in run.metrics else []
+        return sorted({(point.step, point.value) for point in points})
+
+    def completed(run: StoredRun) -> StoredRun:
+        return replace(run, history=history(run, HISTORY), history_by_evaluations=history(run, HISTORY_BY_EVALUATIONS))
+
+    with store.explained("read"), ThreadPoolExecutor(HISTORY_REQUESTS if store.is_server else 1) as pool:
+        return list(pool.map(completed, runs))
 
 
 def runs_of_key(store: Store, experiment: str, key: str) -> list[StoredRun]:

@@ -149,6 +149,18 @@ class Store:
         with self.explained(f"read {name} of run {run_id} from"), tempfile.TemporaryDirectory() as folder:
             return Path(self.client.download_artifacts(run_id, name, folder)).read_bytes()
 
+    def read_artifacts(self, run_id: str) -> dict[str, bytes]:
+        """All of a run's artifacts, by their paths."""
+        with self.explained(f"read the artifacts of run {run_id} from"), tempfile.TemporaryDirectory() as name:
+            folder = self.file.parent / ARTIFACTS / run_id / "artifacts" if self.file else None
+            if folder is None or not folder.is_dir():
+                if not self.client.list_artifacts(run_id):
+                    return {}
+                folder = Path(self.client.download_artifacts(run_id, "", name))
+            return {
+                path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()
+            }
+
 
 def _sqlite_uri(file: Path) -> str:
     return "sqlite:///" + str(file).replace("%", "%25").replace("?", "%3F")

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 from qpas.errors import printable
 from qpas.formats.conventions import FORMULA, RULE_LENGTHS, rules_of_disc, stated_rules
+from qpas.problem.instance import Instance
 from qpas.problem.layout import Layout
 
 NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?")
@@ -18,6 +19,21 @@ def to_csv(layout: Layout) -> str:
     facts = {"R0": repr(layout.radius)} | ({} if instance.balance else {"balance": "false"})
     facts |= {key: repr(gap) for key in ("clearance", "wall_clearance") if (gap := getattr(instance, key))}
     facts |= {key: repr(value) for key, value in stated_rules(instance.rules).items()}
+    keys, rules = _rule_columns(instance)
+    rows = ([*row, *facts.values(), *own] for row, own in zip(layout_rows(layout), rules, strict=True))
+    return csv_text([["label", "radius", "mass", "x", "y", *facts, *keys], *rows])
+
+
+def discs_csv(instance: Instance) -> str:
+    """The discs and their own rules, as a parts list."""
+    keys, rules = _rule_columns(instance)
+    discs = zip(instance.labels, instance.radii.tolist(), instance.masses.tolist(), rules, strict=True)
+    rows = ([label, repr(radius), repr(mass), *own] for label, radius, mass, own in discs)
+    return csv_text([["label", "radius", "mass", *keys], *rows])
+
+
+def _rule_columns(instance: Instance) -> tuple[list[str], list[list[str]]]:
+    """The headings of the rules that some disc has, and each disc's cells."""
     own = [
         {key: repr(value) for key, value in rules_of_disc(instance.rules, disc).items()}
         for disc in range(len(instance))
@@ -25,11 +41,7 @@ def to_csv(layout: Layout) -> str:
     for (i, j), gap in instance.rules.apart.items():  # labels may repeat, so the other disc goes by its number
         own[i]["apart"] = f"{own[i].get('apart', '')} {j + 1}={gap!r}".lstrip()
     keys = [key for key in (*RULE_LENGTHS, "apart") if any(key in each for each in own)]
-    rows = (
-        [*row, *facts.values(), *(each.get(key, "") for key in keys)]
-        for row, each in zip(layout_rows(layout), own, strict=True)
-    )
-    return csv_text([["label", "radius", "mass", "x", "y", *facts, *keys], *rows])
+    return keys, [[each.get(key, "") for key in keys] for each in own]
 
 
 def layout_rows(layout: Layout) -> list[list[str]]:

@@ -1,0 +1,2 @@
+_target_: line.solve
+shuffle: true
