@@ -90,6 +90,15 @@ def test_results_outlive_a_server_and_the_same_sweep_runs_through_submitit(datab
         assert "cannot be read" not in (tmp_path / "outputs/report.html").read_text()
         assert_no_password(tmp_path, done.stdout + done.stderr + repr(runs))
 
+        command("export", "--out", "study.zip", "--tracking-uri", uri, cwd=tmp_path)
+        shutil.unpack_archive(tmp_path / "study.zip", tmp_path / "unpacked")
+        assert_no_password(tmp_path / "unpacked", "")
+        for experiment, place in ("through a server", uri), ("straight to PostgreSQL", database):
+            copy = ["import", "study.zip", "--tracking-uri", place, "--tracking-experiment", experiment]
+            assert "Added 8 runs" in command(*copy, cwd=tmp_path).stdout
+            assert "Added 0 runs" in command(*copy, cwd=tmp_path).stdout
+            assert [run.metrics for run in read_runs(store, experiment)] == [run.metrics for run in runs]
+
 
 def assert_no_password(folder, output):
     assert PASSWORD not in output
