@@ -1,6 +1,6 @@
 """Finding runs."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -45,12 +45,10 @@ def read_runs(store: Store, experiment: str, query: str = "", histories: bool = 
 
     runs: list[StoredRun] = []
     with store.explained("read"):
-        found, token = store.client.get_experiment_by_name(experiment), None
-        while found is not None and found.lifecycle_stage == "active":
-            page = store.client.search_runs([found.experiment_id], query, max_results=PAGE, page_token=token)
-            runs += map(convert, page)
-            if not (token := page.token):
-                break
+        found = store.client.get_experiment_by_name(experiment)
+        if found is not None and found.lifecycle_stage == "active":
+            for page in _pages(store, found.experiment_id, query):
+                runs += map(convert, page)
     runs.sort(key=lambda run: (run.started, run.id))
     return with_histories(store, runs) if histories else runs
 
@@ -65,6 +63,25 @@ def with_histories(store: Store, runs: list[StoredRun]) -> list[StoredRun]:
 
     with store.explained("read"), ThreadPoolExecutor(HISTORY_REQUESTS if store.is_server else 1) as pool:
         return list(pool.map(completed, runs))
+
+
+def _pages(store: Store, experiment_id: str, query: str) -> Iterator[list[Any]]:
+    """Each run once, newest first, as MLflow orders them.
+
+    Its page tokens are offsets, which shift when another process adds or removes a run. So each page is asked for by
+    the start time at which the last one ended.
+    """
+    seen: set[str] = set()
+    search, size = query, PAGE
+    while True:
+        page = store.client.search_runs([experiment_id], search, max_results=size)
+        yield [run for run in page if run.info.run_id not in seen]
+        if not page or not page.token:
+            return
+        seen.update(run.info.run_id for run in page)
+        newest, oldest = page[0].info.start_time, page[-1].info.start_time
+        size = 2 * size if newest == oldest else PAGE  # only a larger page gets past runs of one millisecond
+        search = f"{query}{' AND ' * bool(query)}attributes.start_time <= {oldest}"
 
 
 def runs_of_key(store: Store, experiment: str, key: str) -> list[StoredRun]:
