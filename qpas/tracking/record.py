@@ -15,6 +15,9 @@ from qpas.tracking.store import Store
 
 LONGEST_KEY, LONGEST_VALUE = 250, 6000  # MLflow's limits on a param
 LONGEST_TAG = 5000  # the limit of older MLflow servers
+# The widths of MLflow's columns. It checks neither when it creates a run, and SQLite never does, but PostgreSQL does.
+NAME_COLUMN, TAG_COLUMN = 250, 8000
+NAME_END = 30  # characters that a name keeps of its end, where the seed is
 SHORT_VALUE = 40  # characters, to which the values of a tag that is too long are cut
 
 
@@ -45,7 +48,9 @@ class RunRecord:
 
         if self.run_id is None:
             experiment_id = store.open_experiment(self.experiment)
-            self.run_id = store.client.create_run(experiment_id, self.started, self.tags, self.name).info.run_id
+            tags = {key: _cut(text, TAG_COLUMN) for key, text in self.tags.items()}
+            name = _cut(self.name, NAME_COLUMN, NAME_END)
+            self.run_id = store.client.create_run(experiment_id, self.started, tags, name).info.run_id
         params = [Param(_param_key(key), _cut(value, LONGEST_VALUE)) for key, value in self.params.items()]
         store.client.log_batch(self.run_id, params=params, synchronous=True)
 
@@ -59,7 +64,7 @@ class RunRecord:
         metrics += [Metric(HISTORY, value, self.started + int(step), int(step)) for step, value in self.history.items()]
         steps = self.history_by_evaluations.items()
         metrics += [Metric(HISTORY_BY_EVALUATIONS, value, self.ended, int(step)) for step, value in steps]
-        tags = [RunTag(name, self.tags[name]) for name in ("fit", "failure") if name in self.tags]
+        tags = [RunTag(name, _cut(self.tags[name], TAG_COLUMN)) for name in ("fit", "failure") if name in self.tags]
         store.client.log_batch(self.run_id, metrics, tags=tags, synchronous=True)
         add_artifacts(store, str(self.run_id), self.artifacts)
         store.client.set_terminated(self.run_id, self.status, self.ended)
@@ -84,7 +89,7 @@ def amend_run(store: Store, run: StoredRun, tags: Mapping[str, str | None], metr
     # Of a metric's values at one step, MLflow shows the latest.
     new_metrics = [Metric(name, value, now(), 0) for name, value in metrics.items() if run.metrics.get(name) != value]
     changed = {name: text for name, text in tags.items() if run.tags.get(name) != text}
-    new_tags = [RunTag(name, text) for name, text in changed.items() if text is not None]
+    new_tags = [RunTag(name, _cut(text, TAG_COLUMN)) for name, text in changed.items() if text is not None]
     with store.explained("write to"):
         if new_metrics or new_tags:
             store.client.log_batch(run.id, new_metrics, tags=new_tags, synchronous=True)
@@ -109,6 +114,9 @@ def _param_key(key: str) -> str:
     return _cut(re.sub(refused, lambda match: f"_{ord(match[0]):x}_", key), LONGEST_KEY)
 
 
-def _cut(text: str, longest: int) -> str:
-    """Texts that differ still do. The run's config.yaml has them whole."""
-    return text if len(text) <= longest else f"{text[: longest - 13]}-{hashlib.sha256(text.encode()).hexdigest()[:12]}"
+def _cut(text: str, longest: int, end: int = 0) -> str:
+    """Texts that differ still do, and keep their last `end` characters. The run's config.yaml has them whole."""
+    if len(text := text.replace("\0", r"\x00")) <= longest:  # PostgreSQL cannot store a NUL
+        return text
+    tail = f"-{hashlib.sha256(text.encode()).hexdigest()[:12]}" + (f"-{text[-end:]}" if end else "")
+    return text[: longest - len(tail)] + tail

@@ -26,6 +26,9 @@ URI_VARIABLE, EXPERIMENT_VARIABLE = "MLFLOW_TRACKING_URI", "MLFLOW_EXPERIMENT_NA
 DEFAULT_URI, DEFAULT_EXPERIMENT = "sqlite:///mlflow.db", "qpas"
 ARTIFACTS = "mlruns"  # the folder beside a SQLite file
 PATIENCE = 5  # seconds for a server to answer the first request
+# What fits MLflow's columns, which SQLite alone lets overflow. A run's artifact path has 200 characters, of which
+# /mlruns/EXPERIMENT/RUN/artifacts takes up to 56.
+LONGEST_EXPERIMENT, LONGEST_FOLDER = 256, 144
 # MLflow's own defaults retry for minutes. A result that cannot be logged waits on disk instead.
 IMPATIENCE = {
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2",
@@ -127,6 +130,7 @@ class Store:
             if self.file and not (self.file.exists() and self.file.stat().st_size):
                 _create_database(self.file)
             if (experiment := self.client.get_experiment_by_name(name)) is None:
+                self._check_room(name)
                 # The kind makes the UI open on the table of runs, and not on its pages for language models.
                 tags = {"mlflow.experimentKind": "custom_model_development"} | ({HOME_TAG: "true"} if self.file else {})
                 return self.client.create_experiment(name, self.file and (self.file.parent / ARTIFACTS).as_uri(), tags)
@@ -135,6 +139,16 @@ class Store:
                     f"the MLflow experiment {quote(name)} is deleted; restore it or set tracking.experiment"
                 )
             return experiment.experiment_id
+
+    def _check_room(self, experiment: str) -> None:
+        """Refuse to create an experiment that the database could not hold, or whose runs it could not."""
+        if not self.file and len(experiment) > LONGEST_EXPERIMENT:
+            raise InputError(f"tracking.experiment may have at most {LONGEST_EXPERIMENT} characters in this store")
+        if not self.file and not self.is_server and len(str(Path.cwd())) > LONGEST_FOLDER:
+            raise InputError(
+                f"the store {self} cannot record artifacts in a folder whose path has over {LONGEST_FOLDER} "
+                "characters; work in one with a shorter path, or use an MLflow server"
+            )
 
     def follow_move(self) -> None:
         if self.file:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import shutil
 import signal
 import subprocess
@@ -14,11 +15,25 @@ import pytest
 from omegaconf import OmegaConf
 
 from qpas.experiments.running.cluster import batch_size
+from qpas.tracking.pending import log_pending, park
+from qpas.tracking.record import RunRecord, amend_run
 from qpas.tracking.runs import read_runs
 from qpas.tracking.store import Store
 
 from head_start import copy_empty_database
-from support import GATED, QPAS, answers, assert_unbroken, background, command, free_port, gate, stored, wait_for
+from support import (
+    GATED,
+    QPAS,
+    answers,
+    assert_unbroken,
+    background,
+    command,
+    free_port,
+    gate,
+    launch,
+    stored,
+    wait_for,
+)
 
 PASSWORD = "s3cret-word"
 
@@ -98,6 +113,52 @@ def test_results_outlive_a_server_and_the_same_sweep_runs_through_submitit(datab
             assert "Added 8 runs" in command(*copy, cwd=tmp_path).stdout
             assert "Added 0 runs" in command(*copy, cwd=tmp_path).stdout
             assert [run.metrics for run in read_runs(store, experiment)] == [run.metrics for run in runs]
+
+
+@pytest.fixture
+def direct(database, tmp_path, monkeypatch):
+    """PostgreSQL with no server before it. MLflow then keeps artifacts in the working folder."""
+    monkeypatch.chdir(tmp_path)
+    return Store.at(database)
+
+
+def test_a_long_name_is_cut_to_fit_postgresql_and_keeps_its_seed(direct, tmp_path):
+    settings = [f"solver.{key}=0.123456789012345" for key in ("pull_step", "elastic_step", "fixed_step", "stall_fall")]
+    settings += [f"solver.{key}=0.123456789012345" for key in ("early_energy", "early_offset", "trial_share")]
+    sweep = "run", "-m", *settings, "solver.starts=2,3", "seed=7", "instance=equal-2", "evaluations=9"
+    sweep += f"tracking.uri={direct.uri}", "tracking.experiment=names", "hydra.launcher.n_jobs=1"
+    command(*sweep, cwd=tmp_path)
+    names = {run.tags["mlflow.runName"] for run in read_runs(direct, "names") if run.is_whole}
+    assert [(len(name), name[:8], name[-7:]) for name in names] == [(250, "equal-2 ", " seed=7")] * 2
+    assert "2 reused" in command(*sweep, cwd=tmp_path).stderr
+
+
+@pytest.mark.parametrize(
+    "text", ["é" * 300, random.Random(0).randbytes(5000).hex(), "a\0b"], ids=["300", "10000", "NUL"]
+)
+def test_a_parked_result_is_logged_whatever_its_texts(direct, text):
+    tags = {"run_key": "abc", "variant": text, "failure": text}
+    record = RunRecord(experiment := f"parked {len(text)}", text, {"seed": "0", text: text}, tags, status="FAILED")
+    park(record, direct)
+    assert log_pending(direct) == (1, 0)
+    (run,) = read_runs(direct, experiment)
+    amend_run(direct, run, {"defaults": text}, {})
+
+
+def test_what_postgresql_cannot_hold_is_refused_before_solving(direct, tmp_path):
+    run = "run", "instance=equal-2", "evaluations=9", f"tracking.uri={direct.uri}"
+    assert "at most 256" in command(*run, f"tracking.experiment={'x' * 257}", cwd=tmp_path, status=2).stderr
+    (deep := tmp_path / ("d" * max(1, 160 - len(str(tmp_path))))).mkdir()
+    assert "shorter path" in launch(*run, "tracking.experiment=deep", cwd=deep, status=2).stderr
+    command(*run, "tracking.experiment=deep", cwd=tmp_path)
+
+
+def test_postgresql_gives_each_run_once_over_several_pages(direct, monkeypatch):
+    monkeypatch.setattr("qpas.tracking.runs.PAGE", 2)
+    experiment, starts = direct.open_experiment("pages"), [1_800_000_000_000 + late for late in (0, 1, 1, 1, 2, 3)]
+    for start in starts:
+        direct.client.create_run(experiment, start)
+    assert [run.started for run in read_runs(direct, "pages")] == starts
 
 
 def assert_no_password(folder, output):
