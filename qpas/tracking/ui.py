@@ -2,7 +2,9 @@
 
 import os
 import socket
+import subprocess
 import sys
+from contextlib import suppress
 from typing import NoReturn
 
 from qpas.errors import InputError
@@ -39,7 +41,13 @@ def serve(store: Store, port: int) -> NoReturn:
     # The URI goes through the environment, where other users cannot read its password.
     settings = {"MLFLOW_BACKEND_STORE_URI": store.uri, "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
     command = [sys.executable, "-m", "mlflow", "ui", "--host", LOOPBACK, "--port", str(port), "--workers", "1"]
-    os.execve(sys.executable, command, os.environ | settings)
+    if sys.platform != "win32":
+        os.execve(sys.executable, command, os.environ | settings)
+    # Windows cannot replace a process: execve would give the prompt back, and leave the server running.
+    server = subprocess.Popen(command, env=os.environ | settings)
+    while True:
+        with suppress(KeyboardInterrupt):  # the console sends Ctrl-C to the server too
+            sys.exit(server.wait())
 
 
 def _address(store: Store, port: int) -> str:
