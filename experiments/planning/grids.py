@@ -9,6 +9,7 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig
 
 from qpas.errors import InputError, first_line, quote
+from qpas.experiments.planning.overrides import as_typed
 from qpas.experiments.planning.request import with_paths_quoted
 
 ALTERNATIVES = ({"seconds", "evaluations"}, {"radius", "target_gap"}, {"instance", "suite"})
@@ -22,9 +23,12 @@ def grid_of(overrides: Iterable[str], loader: Any) -> Grid:
     parser, grid = OverridesParser.create(loader), {}
     for text in overrides:
         try:
-            (override,) = parser.parse_overrides([text := with_paths_quoted(text)])
+            (override,) = parser.parse_overrides([text := as_typed(with_paths_quoted(text))])
             values = override.sweep_string_iterator() if override.is_sweep_override() else None
-            each = [text] if values is None else (f"{override.get_key_element()}={value}" for value in values)
+            key = override.get_key_element()
+            each: Iterable[str] = [text] if values is None else (f"{key}={value}" for value in values)
+            if "glob" in text:  # it yields the names of files without quotes
+                each = map(as_typed, each)
             grid[override.key_or_group] = list(itertools.islice(each, MOST_JOBS + 1))
         except HydraException as error:
             raise InputError(f"cannot read {quote(text)}: {first_line(error)}") from None

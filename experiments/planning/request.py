@@ -11,6 +11,7 @@ from typing import NamedTuple
 from hydra.core.override_parser.types import Quote, QuotedString
 
 from qpas.errors import InputError, quote, without_password
+from qpas.experiments.planning.overrides import as_typed
 from qpas.problem.catalogue import named_suites
 from qpas.tracking.store import URI_VARIABLE
 
@@ -106,7 +107,7 @@ def read_command_line(words: list[str], tuning: Tuning | None = None) -> Request
             # Hydra first composes the default solver, which may lack the key. The planner checks it against each.
             word = f"++{word}"
             forced.add(key)
-        arguments.append(word)
+        arguments.append(as_typed(word))
     command = shlex.join(["qpas", "tune" if tuning else "run", *map(without_password, words)])
     searched, typed = [Path.cwd(), *folders.values()], tuple(filter(None, (known.config_dir, known.config_path)))
     return Request([*arguments, *flags], command, searched, frozenset(forced), folders.get("-cd"), tuning, typed)
