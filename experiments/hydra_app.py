@@ -5,7 +5,6 @@ import re
 import shutil
 import sys
 from contextlib import suppress
-from importlib.resources import files
 from pathlib import Path
 
 import hydra
@@ -14,14 +13,17 @@ from hydra.core.config_search_path import ConfigSearchPath, SearchPathQuery
 from hydra.core.plugins import Plugins
 from hydra.errors import HydraException, MissingConfigException
 from hydra.plugins.search_path_plugin import SearchPathPlugin
+from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from hydra_plugins.qpas_sweeper import QpasSweeper
-from qpas.errors import InputError, first_line, quote
+from qpas.errors import InputError, first_line
+from qpas.experiments.planning.plan import settable_keys, unknown_key
 from qpas.experiments.planning.request import Tuning, read_command_line
 from qpas.experiments.running.conclusion import Conclusion, conclude
-from qpas.experiments.running.processes import kill_workers, spare_present_children
-from qpas.experiments.running.task import Refusal, RunFailed, Task
+from qpas.experiments.running.processes import watched
+from qpas.experiments.running.refusal import Refusal, refusing_a_full_disk
+from qpas.experiments.running.task import RunFailed, Task
 from qpas.solvers.runner import RIVALS
 
 CONFIGS = "pkg://qpas.conf"
@@ -46,13 +48,13 @@ def run_app(words: list[str], tuning: Tuning | None = None) -> Conclusion:
     request = read_command_line(words, tuning)
     task, interrupted = Task.for_request(request), False
     task.enter()
-    spare_present_children()
     for plugin in QpasSweeper, OurConfigs:  # Hydra's own scan does not see into an editable install
         Plugins.instance().register(plugin)
     sys.argv = ["qpas run", *request.arguments]
     try:
         OurConfigs.first = _own_rivals(task)
-        hydra.main(config_path=CONFIGS, config_name="config", version_base="1.3")(task)()
+        with watched(), refusing_a_full_disk():
+            hydra.main(config_path=CONFIGS, config_name="config", version_base="1.3")(task)()
     except RunFailed:
         pass  # the conclusion lists it
     except Refusal as refusal:
@@ -64,7 +66,6 @@ def run_app(words: list[str], tuning: Tuning | None = None) -> Conclusion:
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError, OSError) as error:
         raise InputError(explained(error)) from None
     finally:
-        kill_workers()
         OurConfigs.first = None
         notes = task.notes.take()
         shutil.rmtree(task.notes.folder / "conf", ignore_errors=True)
@@ -93,15 +94,16 @@ def explained(error: Exception) -> str:
     if isinstance(error, MissingConfigException) and error.options:
         return f"{line}; choose from {', '.join(error.options)}"
     if unknown := re.match(r"Could not override '(.*)'\.$", line):
-        config = yaml.safe_load((files("qpas.conf") / "config.yaml").read_text(encoding="utf-8"))
-        group = unknown[1].partition(".")[0]
-        keys = (
-            config[group]
-            if isinstance(config.get(group), dict)
-            else config.keys() - {"defaults"} | {"solver", "jump", "step"}
-        )
-        own = f"the keys of conf/{group}" if group in ("solver", "jump") else ", ".join(sorted(keys))
-        return f"unknown key {quote(unknown[1])}; choose from {own}"
+        return unknown_key(unknown[1], _keys_beside(error.__cause__))
     if group_named := re.match(r"force-add of config groups is not supported: '\+\+(\w+)=", line):
         return f"Hydra takes the folder {group_named[1]} in --config-dir for a config group; give it another name"
     return f"{line}: add -m" if line.startswith("Ambiguous value") else line
+
+
+def _keys_beside(error: BaseException | None) -> set[str]:
+    """The keys of the part of the config in which OmegaConf missed one."""
+    if not isinstance(error, OmegaConfBaseException) or not OmegaConf.is_dict(error.parent_node):
+        return set()
+    if name := str(error.full_key).rpartition(".")[0]:
+        return settable_keys(name, OmegaConf.to_container(error.parent_node))
+    return set(error.parent_node) - {"hydra"}

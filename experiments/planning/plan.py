@@ -54,10 +54,7 @@ class Planner:
                     places.add(planned.job.tracking)
         known = set().union(*self._group_keys.values())
         if unknown := sorted(asked - known):
-            choices = ", ".join(key for key in sorted(known) if key.startswith(unknown[0][:4]))
-            raise InputError(
-                f"unknown key {quote(unknown[0])}; {f'choose from {choices}' if choices else 'it has none'}"
-            )
+            raise InputError(unknown_key(unknown[0], [key for key in known if key.startswith(unknown[0][:4])]))
         if len(places) > 1:
             raise InputError("one sweep logs to one place: give tracking.experiment a single value")
         self.remarks = list(dict.fromkeys([*self.remarks, *coverage.remarks()]))
@@ -106,12 +103,19 @@ class Planner:
 
 
 def _group_keys(config: DictConfig) -> set[str]:
-    """Without those that only pass a key of the top level on, which must be set there."""
+    groups = (group for group in ("solver", "jump") if group in config)
+    return set().union(*(settable_keys(group, OmegaConf.to_container(config[group])) for group in groups))
 
-    def keys(name: str, value: Any) -> set[str]:
-        inner = value.items() if isinstance(value, dict) else ()
-        own = ((key, each) for key, each in inner if not str(key).startswith("_") and each != f"${{{key}}}")
-        return {name}.union(*(keys(f"{name}.{key}", each) for key, each in own))
 
-    found = [keys(group, OmegaConf.to_container(config[group])) for group in ("solver", "jump") if group in config]
-    return set().union(*found) - {"solver", "jump", "jump.name"}
+def settable_keys(name: str, value: Any) -> set[str]:
+    """The keys under `name`, without those that only pass a key of the top level on, which must be set there."""
+    found = set()
+    for key, each in value.items() if isinstance(value, dict) else ():
+        if not str(key).startswith("_") and each != f"${{{key}}}":
+            found |= {f"{name}.{key}", *settable_keys(f"{name}.{key}", each)}
+    return found - {"jump.name"}
+
+
+def unknown_key(key: str, known: Collection[str]) -> str:
+    choices = ", ".join(sorted(known))
+    return f"unknown key {quote(key)}; {f'choose from {choices}' if choices else 'it has none'}"

@@ -13,6 +13,7 @@ from qpas.experiments.running.cluster import batch_size, cancel_jobs, wait_for_j
 from qpas.experiments.running.notes import Event, Note
 from qpas.experiments.running.processes import deaf_to_interrupts, kill_workers
 from qpas.experiments.running.progress import Progress
+from qpas.experiments.running.refusal import Refusal, refusing_a_full_disk
 from qpas.experiments.running.task import Task
 
 POLL = 0.05  # seconds between looks at the notes
@@ -40,7 +41,7 @@ class Launch:
                     for index in self._started.intersection(todo):
                         self._end(index, "killed", "a worker process died")
                     for index in range(len(self._jobs)) if len(self._ended) == before else ():
-                        self._end(index, "failed", f"the launcher could not start it: {reason}")
+                        self._end(index, "failed", f"the launcher could not start it: {reason}", ran=False)
         finally:
             for note in self._kept:
                 self._task.notes.write(note)
@@ -48,12 +49,16 @@ class Launch:
     def _launch(self, todo: list[int]) -> str:
         first, problem, finished = len(self._numbers), ["no reason given"], threading.Event()
         returns: list[Any] = []
+        refusals: list[Refusal] = []
         self._numbers += todo
 
         def launch() -> None:
             try:
-                with deaf_to_interrupts():
+                with deaf_to_interrupts(), refusing_a_full_disk():
                     returns.extend(self._launcher.launch([self._jobs[each].overrides for each in todo], first))
+            except Refusal as refusal:
+                refusals.append(refusal)
+                cancel_jobs(self._config)
             except Exception as error:
                 problem.append(first_line(error))
                 wait_for_jobs(self._config)  # submitit gives up at the first dead job, but the others go on
@@ -71,12 +76,15 @@ class Launch:
             finished.wait(GRACE)
             raise
         self._read_notes()
+        if refusals:
+            self._kept.clear()  # there will be no conclusion, and may be no room for them
+            raise refusals[0]
         for index, returned in zip(todo, returns, strict=False):
             try:
-                with redirect_stderr(io.StringIO()):  # Hydra would announce it again
+                with redirect_stderr(io.StringIO()), refusing_a_full_disk():  # Hydra would announce it again
                     _ = returned.return_value
             except Exception as error:  # one that the task could not note, such as a module that is gone
-                self._end(index, "failed", first_line(error))
+                self._end(index, "failed", first_line(error), ran=index in self._started)
         return problem[-1]
 
     def _read_notes(self) -> None:
@@ -87,10 +95,11 @@ class Launch:
                 self._started.add(self._numbers[note.job])
                 self._progress.job_started()
 
-    def _end(self, index: int, event: Event, detail: str) -> None:
+    def _end(self, index: int, event: Event, detail: str, ran: bool = True) -> None:
         if index not in self._ended:
             self._ended.add(index)
-            self._progress.job_ended()
+            if ran:
+                self._progress.job_ended()
             if event != "finished":
                 job, overrides = self._jobs[index].job, self._jobs[index].overrides
                 self._kept.append(Note(index, event, job.run_name(job.variant(overrides, self._task.unnamed)), detail))

@@ -1,10 +1,16 @@
 """The worker processes of a sweep on this machine: keeping Ctrl-C from them, and ending them."""
 
+import os
+import secrets
 import signal
+import subprocess
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 import psutil
+
+from qpas.experiments.running import watchdog
 
 _bystanders: set[psutil.Process] = set()
 
@@ -22,10 +28,24 @@ def deaf_to_interrupts() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def spare_present_children() -> None:
-    """A program that calls the command may have children of its own. They and their children are not our workers."""
-    _bystanders.clear()
-    _bystanders.update(psutil.Process().children())
+@contextmanager
+def watched() -> Iterator[None]:
+    """End the processes that this block starts when it ends, even if this process is killed.
+
+    A program that calls the command may have children of its own. They and their children are not our workers.
+    """
+    mark, nothing = secrets.token_hex(8), subprocess.DEVNULL
+    script = [sys.executable, "-P", watchdog.__file__, str(os.getpid()), mark]
+    with subprocess.Popen(script, stdin=nothing, stdout=nothing, stderr=nothing, start_new_session=True) as guard:
+        try:
+            _bystanders.clear()
+            _bystanders.update(psutil.Process().children())
+            os.environ[watchdog.MARK] = mark
+            yield
+        finally:
+            kill_workers()
+            os.environ.pop(watchdog.MARK, None)
+            guard.kill()
 
 
 def kill_workers() -> None:
@@ -36,5 +56,5 @@ def kill_workers() -> None:
             started += child.children(recursive=True)
     for process in started:
         with suppress(psutil.Error):
-            if "resource_tracker" not in " ".join(process.cmdline()):
+            if not watchdog.is_tracker(process):
                 process.kill()

@@ -30,6 +30,7 @@ from qpas.experiments.planning.request import Request
 from qpas.experiments.planning.suites import refuse_suite
 from qpas.experiments.running.adoption import Context, adopt, context_tags, remarks_on_reuse
 from qpas.experiments.running.notes import Event, Note, Notes
+from qpas.experiments.running.refusal import Refusal, refusing_a_full_disk
 from qpas.formats.writing.layout_json import to_json
 from qpas.formats.writing.svg import to_svg
 from qpas.solvers.runner import Result, run
@@ -47,10 +48,6 @@ HARNESS_METRICS |= {HISTORY, HISTORY_BY_EVALUATIONS}
 
 class RunFailed(Exception):
     """The run is logged as failed. This tells Hydra so."""
-
-
-class Refusal(BaseException):
-    """Bad input, found by a job that our sweeper did not check. Unlike an exception, it ends Hydra's sweep at once."""
 
 
 @dataclass(frozen=True)
@@ -106,12 +103,14 @@ class Task:
             tell(f"Logged {counted(logged, 'result')} that had been waiting on disk.")
         mark_dead_runs(store, experiment)
         try:
-            self.notes.write(Note(0, "opened", str(store), experiment))
+            with refusing_a_full_disk():
+                self.notes.write(Note(0, "opened", str(store), experiment))
         except OSError as error:
             raise InputError(f"cannot create the output folder {quote(error.filename)}: {error.strerror}") from None
         os.environ[URI_VARIABLE] = store.uri  # with its password, which the note lacks
         return store
 
+    @refusing_a_full_disk()
     def __call__(self, config: DictConfig) -> float:
         """R0 or the least inertia, or NaN if the solver declines the job."""
         hydra = HydraConfig.get()
@@ -181,7 +180,12 @@ class Task:
             record.status, record.tags["failure"] = "FAILED", f"{kind}: {first_line(error)}"
             record.artifacts["traceback.txt"] = without_password(traceback.format_exc())
         record.ended, refusal = now(), ""
-        parked = park(record, store)
+        try:
+            parked = park(record, store)
+        except OSError:
+            with suppress(Exception):  # the store may be on another disk
+                record.finish(store, begun)
+            raise
         try:
             with store.explained("write to"):
                 record.finish(store, begun)
