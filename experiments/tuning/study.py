@@ -16,6 +16,7 @@ from qpas.console import counted, tell
 from qpas.errors import InputError
 from qpas.experiments.planning.plan import PlannedJob, Planner
 from qpas.experiments.planning.request import Outcome
+from qpas.experiments.tuning.pruner import Pruner
 from qpas.experiments.tuning.space import Dimension
 from qpas.tracking.runs import StoredRun
 
@@ -29,12 +30,17 @@ Setting = tuple[str, ...]  # overrides
 Runner = Callable[[list[PlannedJob]], Mapping[str, StoredRun]]  # the finished runs, by run key
 
 
+class NoResult(InputError):
+    """Every setting was refused, or had a run that did not finish."""
+
+
 class Study:
     def __init__(self, planner: Planner, space: list[Dimension], others: list[str], run: Runner) -> None:
         self._planner, self._space, self._run = planner, space, run
         self._seeds = sorted({each.job.seed for each in planner.plan(others)})
         self._others = [each for each in others if not each.lstrip("+").startswith("seed=")]
         self._refusal = ""
+        self._pruner = Pruner()
 
     def tune(self, trials: int) -> Outcome:
         scores = self._search(trials)
@@ -43,7 +49,7 @@ class Study:
                 :FINALISTS
             ]
         ):
-            raise InputError(f"no setting gave a result on every run{self._refusal}")
+            raise NoResult(f"no setting gave a result on every run{self._refusal}")
         # The best of many noisy scores is partly luck, so the leaders meet again on new seeds.
         first, count = self._seeds[-1] + FIRST_NEW_SEED, len(self._seeds)
         again = self._scores(finalists, range(first, first + count)) if len(finalists) > 1 else [0.0]
@@ -56,16 +62,16 @@ class Study:
         return Outcome(tuned[0].job.solver.name, [*self._others, *winner], _shown(winner), *keys)
 
     def _search(self, trials: int) -> dict[Setting, float]:
-        """The score of each setting that was run on all the seeds."""
+        """The score of each setting that was not dropped. It is infinite for one that was refused or failed."""
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         sampler = optuna.samplers.TPESampler(seed=0, n_startup_trials=STARTUP_TRIALS)
-        study = optuna.create_study(sampler=sampler, pruner=optuna.pruners.MedianPruner(n_startup_trials=BATCH))
+        study = optuna.create_study(sampler=sampler)
         scores: dict[Setting, float] = {}
         for done in range(0, trials, BATCH):
             batch = [study.ask() for _ in range(min(BATCH, trials - done))]
             scores |= self._race(study, {trial: tuple(each.suggest(trial) for each in self._space) for trial in batch})
             dropped = sum(trial.state == optuna.trial.TrialState.PRUNED for trial in study.trials)
-            best = _shown(min(scores, key=scores.__getitem__))
+            best = _shown(min(scores, key=scores.__getitem__)) if min(scores.values()) < math.inf else "none"
             tell(f"{done + len(batch)} of {counted(trials, 'trial')}, {dropped} dropped early; best so far: {best}")
         return scores
 
@@ -73,14 +79,17 @@ class Study:
         """Seed by seed, dropping each trial that falls behind the median of those before it."""
         so_far: dict[Any, list[float]] = defaultdict(list)
         for step, seed in enumerate(self._seeds):
-            for trial, score in zip(list(alive), self._scores(list(alive.values()), [seed]), strict=True):
+            racing = [trial for trial in alive if math.inf not in so_far[trial]]  # no later seed can mend a failure
+            for trial, score in zip(racing, self._scores([alive[trial] for trial in racing], [seed]), strict=True):
                 so_far[trial].append(score)
-                trial.report(fmean(so_far[trial]), step)
-                if seed != self._seeds[-1] and trial.should_prune():
+                trial.report(fmean(so_far[trial]), step)  # the sampler ranks the dropped trials by this
+                may_drop = trial.number >= STARTUP_TRIALS and seed != self._seeds[-1] and score < math.inf
+                if may_drop and self._pruner.is_behind(so_far[trial]):
                     study.tell(trial, state=optuna.trial.TrialState.PRUNED)
                     del alive[trial]
         for trial in alive:
             study.tell(trial, fmean(so_far[trial]))
+            self._pruner.add(so_far[trial])
         return {setting: fmean(so_far[trial]) for trial, setting in alive.items()}
 
     def _scores(self, settings: list[Setting], seeds: Iterable[int]) -> list[float]:

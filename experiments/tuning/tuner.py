@@ -7,13 +7,15 @@ from hydra.core.override_parser.types import Quote, QuotedString
 from omegaconf import DictConfig
 
 from qpas.console import counted, tell
-from qpas.errors import InputError, quote
+from qpas.errors import Declined, InputError, quote
+from qpas.experiments.planning.job import Job
 from qpas.experiments.planning.plan import PlannedJob, Planner
 from qpas.experiments.running.sweep import Sweep
 from qpas.experiments.running.task import Task
 from qpas.experiments.tuning.preset import check_preset
 from qpas.experiments.tuning.space import Dimension, split_space
-from qpas.experiments.tuning.study import Study
+from qpas.experiments.tuning.study import NoResult, Study
+from qpas.experiments.tuning.whole_numbers import fitted_to
 from qpas.tracking.runs import StoredRun
 
 
@@ -27,6 +29,8 @@ def tune(context: Any, config: DictConfig, task: Task, overrides: list[str]) -> 
     if len({each.solver.name for each in jobs}) > 1:
         raise InputError("tune one solver at a time")
     solver, defaults = jobs[0].solver.name, {each.key for each in jobs}
+    _check_honoured(jobs)
+    space = [fitted_to(jobs[0].solver, dimension) for dimension in space]
     for dimension in space:
         _check_used(planner, others, dimension, defaults, solver)
     check_preset(tuning.out, solver, [*others, *(each.middle for each in space)])
@@ -36,7 +40,22 @@ def tune(context: Any, config: DictConfig, task: Task, overrides: list[str]) -> 
     jobs = [each.job for each in planner.plan(others)]
     sweep = Sweep(context, config, task, jobs, planner.remarks)
     tell(f"Tuning {solver} on {counted(len(jobs), 'run')} a trial, in the MLflow experiment {sweep.experiment!r}.")
-    tuning.outcome = Study(planner, space, others, partial(_run, sweep)).tune(tuning.trials)
+    try:
+        tuning.outcome = Study(planner, space, others, partial(_run, sweep)).tune(tuning.trials)
+    except NoResult as error:
+        for note in task.notes.take():
+            if note.event in ("skipped", "failed", "killed"):
+                raise InputError(f"{error}; {note.event}: {note.subject}: {note.detail}") from None
+        raise
+
+
+def _check_honoured(jobs: list[Job]) -> None:
+    """A setting needs a result on every instance, so one deck that the solver declines would waste all the trials."""
+    for job in jobs:
+        try:
+            job.solver.check_honours(job.instance)
+        except Declined as reason:
+            raise InputError(f"cannot tune on {quote(job.instance.name)}: {reason}") from None
 
 
 def _check_used(planner: Planner, others: list[str], dimension: Dimension, defaults: set[str], solver: str) -> None:

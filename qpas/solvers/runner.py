@@ -61,6 +61,11 @@ class Solver:
         home = getattr(self.function, "__module__", None)
         return import_module(home) if home is not None and home in BUILT_IN.values() else None
 
+    @property
+    def signature(self) -> inspect.Signature:
+        """Its parameters include the options, with their annotations."""
+        return inspect.signature(self._module.Settings if self._module else self.function)
+
     def check_honours(self, instance: Instance) -> None:
         """A solver function names the deck rules that it keeps in its attribute `honours`, and sees no others."""
         if ignored := [name for name in instance.rules.names if name not in getattr(self.function, "honours", ())]:

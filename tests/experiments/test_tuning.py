@@ -4,6 +4,7 @@ import random
 import shlex
 import signal
 import subprocess
+from collections import Counter
 from types import SimpleNamespace
 
 import pytest
@@ -69,6 +70,84 @@ def test_thirty_trials_find_a_planted_value_and_drop_poor_ones_early(best):
 def test_a_key_without_effect_shows_no_gain():
     """One tuning in forty should claim one, so that five in twenty would be a chance of 10⁻⁴."""
     assert [Simulation(lambda x: 0, (SEED, k)).tune()[1] for k in range(20)].count(NO_GAIN) >= 16
+
+
+class Scripted(Simulation):
+    """R0 is a function of the trial's number and the seed. A trial whose number is in `refused` cannot be planned."""
+
+    def __init__(self, radius, refused=()):
+        self.radius, self.refused, self.numbers, self.runs = radius, refused, {}, {}
+
+    def plan(self, overrides):
+        for x in (each[2:] for each in overrides if each.startswith("x=")):
+            if self.numbers.setdefault(x, len(self.numbers)) in self.refused:
+                raise InputError("x is out of range")
+        return super().plan(overrides)
+
+    def run(self, planned):
+        for x, seed in (each.job.key for each in planned):
+            self.runs[x, seed] = StoredRun("", "FINISHED", 0, {}, {"R0": self.radius(self.numbers.get(x, 0), seed)})
+        return self.runs
+
+    def seeds_of_each_trial(self, trials):
+        Study(self, *split_space(["x=interval(0,1000)"], None), self.run).tune(trials)
+        seeds = Counter(x for x, seed in self.runs if seed < 5)
+        return [seeds[x] for x in self.numbers]
+
+
+def test_the_first_eight_trials_are_never_dropped():
+    assert Scripted(lambda trial, seed: 100 + trial).seeds_of_each_trial(9) == [5] * 8 + [1]
+
+
+def test_one_good_seed_does_not_carry_a_poor_trial():
+    assert Scripted(lambda trial, seed: 100 if trial < 8 else 120 if seed else 99).seeds_of_each_trial(9)[8] == 2
+
+
+def test_a_harder_seed_drops_no_good_trial():
+    assert Scripted(lambda trial, seed: 100 + 50 * seed - (trial == 8)).seeds_of_each_trial(9)[8] == 5
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_refused_setting_is_named_once_and_sets_no_standard(capsys):
+    seeds = Scripted(lambda trial, seed: 100 + trial, refused={0, 1, 2, 3, 4, 9}).seeds_of_each_trial(10)
+    assert seeds == [0, 0, 0, 0, 0, 5, 5, 5, 1, 0]
+    said = capsys.readouterr().err
+    assert said.count("Not tried") == 6
+    assert "4 of 10 trials, 0 dropped early; best so far: none" in said
+
+
+def counting_solver(folder, parameter):
+    (folder / "solver").mkdir()
+    (folder / "solver/counting.yaml").write_text("_target_: counting.solve\nsteps: 3")
+    (folder / "counting.py").write_text(
+        f"def solve(instance, budget, rng, report, {parameter}):\n    return [[-1, 0], [1, 0]][: len(range(steps)) + 1]"
+    )
+    return ["tune", "--config-dir", ".", "solver=counting", "instance=equal-2", "seed=0", "hydra/launcher=basic"]
+
+
+def test_an_interval_gives_whole_numbers_to_a_key_that_needs_them(tmp_path):
+    tune = ["tune", "solver.starts=interval(0.5,6)", "solver.trial_share=interval(0,1)", "instance=equal-2", "seed=0"]
+    done = command(*tune, "evaluations=9", "hydra/launcher=basic", "--trials", 1, cwd=tmp_path)
+    assert "Not tried" not in done.stderr
+    tuned = yaml.safe_load((tmp_path / "conf/experiment/tuned.yaml").read_text())["solver"]
+    assert {key: type(value) for key, value in tuned.items()} == {"starts": int, "trial_share": float}
+    assert "holds none" in command("tune", "solver.starts=interval(1.2,1.8)", cwd=tmp_path, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("parameter", "status", "texts"),
+    [("steps: int", 0, []), ("steps", 2, ["write int(interval(1,7))", "cannot be interpreted as an integer"])],
+)
+def test_a_plug_in_gets_whole_numbers_by_its_annotation_or_else_advice(tmp_path, parameter, status, texts):
+    tune = [*counting_solver(tmp_path, parameter), "solver.steps=interval(1,7)", "--trials", 1]
+    said = command(*tune, cwd=tmp_path, status=status).stderr
+    assert all(text in said for text in texts)
+
+
+def test_a_deck_that_the_solver_declines_is_refused_before_any_run(tmp_path):
+    tune = ["tune", "solver=annealing", "solver.reach=range(1,7)", "instance=set1-n7", "max_imbalance=1"]
+    assert "solver annealing cannot honour max_imbalance" in command(*tune, cwd=tmp_path, status=2).stderr
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize(
