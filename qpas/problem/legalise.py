@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qpas.errors import IllegalLayout
-from qpas.problem.instance import Floats, Instance
-from qpas.problem.pairs import EPSILON, close_pairs
+from qpas.problem.instance import Floats, Instance, Ints
+from qpas.problem.pairs import EPSILON, close_pairs, is_heap
 from qpas.problem.verify import in_range
 
 MARGIN = 8 * EPSILON  # times the layout's extent: room for the rounding of the spread and of the last centring
@@ -76,12 +76,38 @@ def _centred(instance: Instance, centers: Floats) -> Floats:
     return centers - np.array([math.fsum(axis) for axis in (instance.weights * centers.T).tolist()])
 
 
-def _spread(instance: Instance, centers: Floats, margin: float) -> tuple[float, np.ndarray]:
-    """The least scale that parts all the discs, and which of them no scale can part."""
-    spread, stacked = 1.0, np.zeros(len(instance), dtype=bool)
-    for first, second, distance in close_pairs(centers, instance.radii, instance.clearance + margin):
+def _spread(instance: Instance, centers: Floats, margin: float, known: float = 1.0) -> tuple[float, np.ndarray]:
+    """The least scale that parts all the discs, and which of them no scale can part.
+
+    The scale is at least `known`, so only the pairs that would still touch at that scale are visited.
+    """
+    radii, spread, stacked, visited = instance.radii, known, np.zeros(len(instance), dtype=bool), 0
+    gap = instance.clearance / known + (margin if known == 1 else 2 * margin)
+    for first, second, distance in close_pairs(centers, radii / known, gap):
         apart = distance > 2 * margin
-        stacked[np.where(instance.radii[first] < instance.radii[second], first, second)[~apart]] = True
-        need = instance.radii[first] + instance.radii[second] + instance.clearance
+        stacked[_smaller(radii, first, second)[~apart]] = True
+        need = radii[first] + radii[second] + instance.clearance
         spread = max(spread, float(np.max(need[apart] / (distance[apart] - margin), initial=1)))
+        visited += len(first)
+        if is_heap(visited, len(instance)):
+            if stacked.any():
+                return spread, stacked | _stacked(radii, centers, margin)
+            if spread > 2 * known:
+                return _spread(instance, centers, margin, spread)
     return spread, stacked
+
+
+def _stacked(radii: Floats, centers: Floats, margin: float) -> np.ndarray:
+    """All but the largest disc on each spot. Discs that share a cell as wide as the margin are never paired."""
+    largest_first = np.argsort(-radii, kind="stable")
+    cells = np.floor(centers / margin) if margin else centers
+    kept = np.sort(largest_first[np.unique(cells[largest_first], axis=0, return_index=True)[1]])
+    stacked = np.ones(len(radii), dtype=bool)
+    stacked[kept] = False
+    for first, second, distance in close_pairs(centers[kept], np.zeros(len(kept)), 2 * margin):
+        stacked[_smaller(radii, kept[first], kept[second])[distance <= 2 * margin]] = True
+    return stacked
+
+
+def _smaller(radii: Floats, first: Ints, second: Ints) -> Ints:
+    return np.where(radii[first] < radii[second], first, second)

@@ -8,12 +8,19 @@ from qpas.problem.instance import Floats, Ints
 
 EPSILON = float(np.finfo(np.float64).eps)
 BATCH = 1 << 17  # pairs at a time: bounds memory even when every disc lies on the same spot
+SLANT = np.array([0.6, 0.8])  # a unit vector along neither an axis nor a diagonal
+MOST_NEIGHBOURS = 16  # pairs for each disc; a layout that is nearly legal has about 3 that touch
+
+
+def is_heap(pairs: int, discs: int) -> bool:
+    """Whether so many pairs are close that a visit to them all could take quadratic time."""
+    return pairs > max(BATCH, MOST_NEIGHBOURS * discs)
 
 
 def close_pairs(centers: Floats, radii: Floats, gap: float) -> Iterator[tuple[Ints, Ints, Floats]]:
     """Yield batches (i, j, distance) that hold every pair within `gap` of touching, and perhaps a few more."""
     reach = radii + max(gap, 0) / 2 + 4 * EPSILON * (np.abs(centers).max(axis=1) + radii + abs(gap))
-    order, counts = min((_sweep(centers[:, axis], reach) for axis in (0, 1)), key=lambda sweep: sweep[1].sum())
+    order, counts = _shortest_sweep(centers, reach)
     x, y, reach = centers[order, 0], centers[order, 1], reach[order]
     ends = np.cumsum(counts)
     start = 0
@@ -28,6 +35,15 @@ def close_pairs(centers: Floats, radii: Floats, gap: float) -> Iterator[tuple[In
         if len(near):
             yield order[i[near]], order[j[near]], np.hypot(dx[near], dy[near])
         start = stop
+
+
+def _shortest_sweep(centers: Floats, reach: Floats) -> tuple[Ints, Ints]:
+    """A round layout has about n·√n pairs that overlap along an axis. A cross has n²/8, unless it is seen aslant."""
+    best = min((_sweep(centers[:, axis], reach) for axis in (0, 1)), key=lambda sweep: sweep[1].sum())
+    if best[1].sum() <= max(BATCH, 4 * len(reach) ** 1.5):
+        return best
+    aslant = _sweep(centers @ SLANT, reach + 4 * EPSILON * (np.abs(centers).max(axis=1) + reach))
+    return min(best, aslant, key=lambda sweep: sweep[1].sum())
 
 
 def _sweep(along: Floats, reach: Floats) -> tuple[Ints, Ints]:

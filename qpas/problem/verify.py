@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from qpas.problem.instance import Floats, Instance
-from qpas.problem.pairs import EPSILON, close_pairs
+from qpas.problem.pairs import EPSILON, close_pairs, is_heap
 
 BALANCE = Fraction(1, 10**15)  # the centroid's greatest distance from the origin, as a share of R0
 DOUBT = 4 * EPSILON  # more than the relative error of a distance or a sum of radii computed in doubles
@@ -89,7 +89,9 @@ def _exact_depth(instance: Instance, centers: Floats, i: int, j: int, gap: float
 
 
 def _overlap(instance: Instance, centers: Floats, tolerance: float) -> Fault | None:
+    """In a heap, this is the worst of the first overlaps that are found, since there may be n²/2 of them."""
     worst: tuple[float, int, int] | None = None
+    overlaps = 0
     for first, second, distance in close_pairs(centers, instance.radii, instance.clearance):
         need = instance.radii[first] + instance.radii[second] + instance.clearance
         depth, doubt = need - distance, DOUBT * (need + tolerance)
@@ -103,6 +105,9 @@ def _overlap(instance: Instance, centers: Floats, tolerance: float) -> Fault | N
                 if (size := _exact_depth(instance, centers, i, j, instance.clearance, tolerance)) is not None:
                     found.append((size, i, j))
         worst = max(found + ([worst] if worst else []), default=None)
+        overlaps += int(clear.sum())
+        if is_heap(overlaps, len(instance)):
+            break
     if worst is None:
         return None
     names = " and ".join(instance.name_of(disc) for disc in sorted(worst[1:]))
