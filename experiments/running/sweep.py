@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import joblib
 from hydra.core.plugins import Plugins
 from omegaconf import DictConfig
 
@@ -17,6 +18,7 @@ from qpas.experiments.running.cluster import prepare_cluster
 from qpas.experiments.running.fork_server import start_fork_server
 from qpas.experiments.running.launch import Launch
 from qpas.experiments.running.task import Task
+from qpas.solvers.warming import warm_up_all
 from qpas.tracking.runs import StoredRun, finished_runs
 from qpas.tracking.store import URI_VARIABLE, Store
 
@@ -65,8 +67,8 @@ class Sweep:
         return [each for each in planned if each.job.key not in finished]
 
     def launch(self, todo: list[PlannedJob], quiet: bool = False) -> None:
-        for job in {(each.job.solver.name, bool(each.job.instance.rules)): each.job for each in todo}.values():
-            job.solver.warm_up(job.instance)  # compiled once, before any job's clock starts
+        # Compiled once, before any job's clock starts.
+        warm_up_all(((each.job.solver, each.job.instance) for each in todo), joblib.cpu_count())
         if todo:
             self._task.output_folders.append(Path(self._config.hydra.sweep.dir).absolute())
             launcher = Plugins.instance().instantiate_launcher(self._context, self._task, self._config)
