@@ -18,16 +18,17 @@ report: install
 	$(BIN)/python run.py -m experiment=ablation
 	$(BIN)/qpas report --sweep latest
 
-# Three processes keep two cores busy, since some tests mostly wait for a server or a timeout.
+# Four processes keep two cores busy, since some tests mostly wait for a compile, a server or a timeout.
 test: .venv/dev-installed
 	.ci/system-packages
-	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder
 
 install: .venv/installed
 
+# The newest versions of some packages have no wheels for Intel Macs.
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet --prefer-binary --editable .
 	touch $@
 
 # uv is minutes faster than pip, but knows nothing of an index that pip is set up to use.

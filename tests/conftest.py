@@ -18,6 +18,26 @@ signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
+# A process takes a whole file at a time. The files that compile the slowest solvers start first, and then those that
+# take or wait longest, so that only short ones are left at the end and no core idles.
+FIRST_FILES = [
+    "analysis/test_outputs.py",
+    "cli/test_deck.py",
+    "experiments/test_hydra_habits.py",
+    "experiments/test_plugins.py",
+    "experiments/test_tuning.py",
+    "experiments/test_cluster.py",
+    "experiments/test_faults.py",
+    "cli/test_install.py",
+    "experiments/test_sweep.py",
+    "tracking/test_store.py",
+]
+
+
+def pytest_collection_modifyitems(items):
+    places = {Path(__file__).parent / name: place for place, name in enumerate(FIRST_FILES)}
+    items.sort(key=lambda item: places.get(item.path, len(places)))
+
 
 def made_once(name, tmp_path_factory, make):
     """The result of `make(folder)`, which the first of pytest's processes to ask makes for them all."""
