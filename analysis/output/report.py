@@ -20,6 +20,7 @@ from qpas.analysis.output.numbers import number, size_text
 from qpas.analysis.output.tables.ablation import verdicts_table
 from qpas.analysis.output.tables.ranking import ranking_table
 from qpas.analysis.output.tables.results import results_table
+from qpas.analysis.output.terminal import summary_table
 from qpas.analysis.runs.frame import stored_layout
 from qpas.analysis.runs.study import Study
 from qpas.errors import InputError, printable
@@ -80,6 +81,7 @@ def _section(study: Study, findings: Findings, store: Store) -> dict[str, Any]:
         "verdicts": verdicts_table(findings, "verdicts"),
         "ranking": ranking and ranking_table(findings, "ranking"),
         "results": results_table(findings, "results"),
+        "summary": summary_table(findings),
         "charts": charts,
         "counters": list(findings.mean_counters(study.counters).itertuples(name=None)),
         "layouts": [_best_layout(store, solved) for cells in findings.cells.values() if (solved := _solved(cells))],

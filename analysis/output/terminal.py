@@ -10,6 +10,7 @@ from qpas.analysis.output import ranks, verdicts
 from qpas.analysis.output.advice import seed_advice
 from qpas.analysis.output.caveats import instance_caveats
 from qpas.analysis.output.numbers import chance, number
+from qpas.analysis.output.tables.table import Table
 from qpas.analysis.runs.study import Section, Study
 from qpas.console import print_table, say
 
@@ -26,14 +27,21 @@ def print_results(found: list[Findings]) -> None:
     sections = [findings.section for findings in found]
     for findings in found:
         say("", *[f"At {findings.section.title}:"] * (len(found) > 1))
-        columns = _columns(findings.section)
-        rows = [[text(cell) for text in columns.values()] for cells in findings.cells.values() for cell in cells]
-        print_table(list(columns), rows, numeric=range(2, len(columns)))
+        table = summary_table(findings)
+        print_table(table.headings, table.rows, numeric=set(range(len(table.columns))) - table.prose)
     score = " or ".join(dict.fromkeys(section.score for section in sections))
     legends = [line.format(score=score) for line in LEGEND]
     legends += [GAP_LEGEND] * any(section.best_known for section in sections)
     legends += [TARGET_LEGEND] * any(section.has_target for section in sections)
     say("", *legends, *dict.fromkeys(caveat for section in sections for caveat in instance_caveats(section)), "")
+
+
+def summary_table(findings: Findings) -> Table:
+    """The best run's figures and the medians. The report shows it too."""
+    columns = _columns(findings.section)
+    rows = [[text(cell) for text in columns.values()] for cells in findings.cells.values() for cell in cells]
+    notes = [line.format(score=findings.section.score) for line in LEGEND]
+    return Table("summary", "", [("", heading) for heading in columns], rows, notes, prose={0, 1})
 
 
 def closing_lines(study: Study, found: list[Findings]) -> Iterator[str]:
