@@ -6,7 +6,7 @@ from pathlib import Path
 
 from qpas.errors import InputError, quote, quote_path
 from qpas.experiments.planning.job import Job
-from qpas.formats.reading.encoding import ASSUMED
+from qpas.formats.reading.source.encoding import ASSUMED
 from qpas.problem.bounds import lower_bound
 from qpas.problem.catalogue import is_built_in, record_for
 

@@ -17,7 +17,7 @@ from qpas.experiments.planning.fingerprint import source_digest
 from qpas.formats.reading.best_known import BestKnown, load_best_known
 from qpas.formats.reading.discs import load_discs
 from qpas.formats.reading.options import Ambiguous, ReadOptions
-from qpas.formats.reading.source import STANDARD_INPUT
+from qpas.formats.reading.source.file_bytes import STANDARD_INPUT
 from qpas.problem.catalogue import is_built_in, record_for, target_radius
 from qpas.problem.contradictions import check_rules
 from qpas.problem.instance import Instance

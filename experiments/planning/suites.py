@@ -11,7 +11,7 @@ from omegaconf import DictConfig, OmegaConf
 from qpas.console import counted
 from qpas.errors import InputError, quote, quote_path
 from qpas.experiments.planning.coverage import listed
-from qpas.formats.reading.source import STANDARD_INPUT
+from qpas.formats.reading.source.file_bytes import STANDARD_INPUT
 from qpas.ordering import natural_key
 from qpas.problem.catalogue import is_built_in, named_suites
 

@@ -83,7 +83,7 @@ def _verify_study(name: str) -> bool:
 def _verify_layout(layout: str, options: "ReadOptions", tolerance: float, balance: bool) -> bool:
     from qpas.console import counted, say
     from qpas.formats.reading.layouts import read_layout
-    from qpas.formats.reading.source import read_bytes
+    from qpas.formats.reading.source.file_bytes import read_bytes
     from qpas.problem.legalise import legalise
     from qpas.problem.verify import faults, needed_radius
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 from qpas.console import tell
 from qpas.errors import InputError, check_choice, quote
-from qpas.formats.reading.encoding import ASSUMED
-from qpas.formats.reading.header import HeaderTest
-from qpas.formats.reading.numbers import NumberReader
 from qpas.formats.reading.options import ReadOptions
-from qpas.formats.reading.rows import Row
-from qpas.formats.reading.source import read_bytes
-from qpas.formats.reading.table import table_of
+from qpas.formats.reading.source.encoding import ASSUMED
+from qpas.formats.reading.source.file_bytes import read_bytes
+from qpas.formats.reading.tables.any_file import table_of
+from qpas.formats.reading.tables.header_rows import HeaderTest
+from qpas.formats.reading.tables.numbers import NumberReader
+from qpas.formats.reading.tables.rows import Row
 from qpas.problem.catalogue import provenances
 
 FIGURES = "r0", "j", "t"

@@ -1,4 +1,4 @@
-"""Reading discs and layouts: bytes (`source`) → rows (`table`, `header`) → `columns` → `parts_list`.
+"""Reading a file, in three stages: `source` (a path → text), `tables` (text → rows) and `parts` (rows → discs).
 
-`discs` and `layouts` are the ways in. `vocabulary.toml` holds the words, and `doubts` decides what earns a warning.
+The ways in are `discs`, `layouts` and `best_known`. Every stage may ask `words` what a word or a unit means.
 """

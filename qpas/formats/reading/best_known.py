@@ -7,13 +7,13 @@ from functools import lru_cache
 from pathlib import Path
 
 from qpas.errors import InputError, quote, quote_path
-from qpas.formats.reading.header import HeaderTest
-from qpas.formats.reading.numbers import NumberReader
 from qpas.formats.reading.options import ReadOptions
-from qpas.formats.reading.rows import Row
-from qpas.formats.reading.source import STANDARD_INPUT, read_bytes
-from qpas.formats.reading.table import table_of
-from qpas.formats.reading.vocabulary import Unit, unit_of
+from qpas.formats.reading.source.file_bytes import STANDARD_INPUT, read_bytes
+from qpas.formats.reading.tables.any_file import table_of
+from qpas.formats.reading.tables.header_rows import HeaderTest
+from qpas.formats.reading.tables.numbers import NumberReader
+from qpas.formats.reading.tables.rows import Row
+from qpas.formats.reading.words.vocabulary import Unit, unit_of
 from qpas.problem.instance import SMALLEST_RADIUS
 
 COLUMNS = "instance", "r0"

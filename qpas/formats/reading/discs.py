@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from qpas.console import counted
 from qpas.errors import InputError, quote
-from qpas.formats.reading.columns import header_test
 from qpas.formats.reading.options import Doubt, ReadOptions
-from qpas.formats.reading.parts_list import PartsList
-from qpas.formats.reading.source import STANDARD_INPUT, read_bytes
-from qpas.formats.reading.table import table_of
+from qpas.formats.reading.parts.columns import header_test
+from qpas.formats.reading.parts.parts_list import PartsList
+from qpas.formats.reading.source.file_bytes import STANDARD_INPUT, read_bytes
+from qpas.formats.reading.tables.any_file import table_of
 from qpas.problem.catalogue import built_in, provenances
 from qpas.problem.instance import Instance
 

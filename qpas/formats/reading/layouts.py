@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from qpas.errors import IllegalLayout, InputError, quote
-from qpas.formats.reading.columns import header_test
-from qpas.formats.reading.headings import SIZES
-from qpas.formats.reading.numbers import NumberReader
 from qpas.formats.reading.options import ReadOptions
-from qpas.formats.reading.parts_list import PartsList
-from qpas.formats.reading.rows import Table
-from qpas.formats.reading.table import table_of
+from qpas.formats.reading.parts.columns import header_test
+from qpas.formats.reading.parts.parts_list import PartsList
+from qpas.formats.reading.tables.any_file import table_of
+from qpas.formats.reading.tables.numbers import NumberReader
+from qpas.formats.reading.tables.rows import Table
+from qpas.formats.reading.words.column_names import SIZES
 from qpas.problem.layout import Layout
 from qpas.problem.verify import in_range, needed_radius
 

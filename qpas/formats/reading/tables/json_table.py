@@ -5,8 +5,8 @@ from typing import Any
 
 from qpas.errors import InputError, quote
 from qpas.formats.conventions import LAYOUT_FORMAT
-from qpas.formats.reading.header import HeaderTest
-from qpas.formats.reading.rows import MOST_COLUMNS, Row, Table
+from qpas.formats.reading.tables.header_rows import HeaderTest
+from qpas.formats.reading.tables.rows import MOST_COLUMNS, Row, Table
 from qpas.problem.instance import check_count
 
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
-from qpas.formats.reading.headings import BRACKETS, heading
-from qpas.formats.reading.numbers import is_figure
-from qpas.formats.reading.rows import MOST_OTHER_ROWS, Row, Table, is_numeric
-from qpas.formats.reading.vocabulary import unit_of
+from qpas.formats.reading.tables.numbers import is_figure
+from qpas.formats.reading.tables.rows import MOST_OTHER_ROWS, Row, Table, is_numeric
+from qpas.formats.reading.words.column_names import BRACKETS, heading
+from qpas.formats.reading.words.vocabulary import unit_of
 from qpas.problem.instance import MAX_DISCS, check_count
 
 MOST_TIERS = 3  # rows in a header

@@ -9,10 +9,10 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from qpas.errors import quote
-from qpas.formats.reading.headings import DIMENSIONS, heading
 from qpas.formats.reading.options import Ambiguous, ReadOptions
-from qpas.formats.reading.rows import Row, Table, is_numeric
-from qpas.formats.reading.vocabulary import Unit, unit_of
+from qpas.formats.reading.tables.rows import Row, Table, is_numeric
+from qpas.formats.reading.words.column_names import DIMENSIONS, heading
+from qpas.formats.reading.words.vocabulary import Unit, unit_of
 
 MARKS = {"point": ".", "comma": ","}
 OTHER = {".": ",", ",": "."}

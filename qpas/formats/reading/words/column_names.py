@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from qpas.formats.conventions import RULE_COLUMNS, RULE_LENGTHS
-from qpas.formats.reading.vocabulary import UNSPACED, Unit, Word, label_order, unit_of, words_of
+from qpas.formats.reading.words.vocabulary import UNSPACED, Unit, Word, label_order, unit_of, words_of
 
 SIZES = "radius", "diameter", "area"
 TEXT_ROLES = "label", "away_from", "apart"

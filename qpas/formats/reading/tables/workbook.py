@@ -6,11 +6,11 @@ import zipfile
 from itertools import islice
 
 from qpas.errors import InputError, check_choice, quote
-from qpas.formats.reading.header import HeaderTest, split_rows
 from qpas.formats.reading.options import Ambiguous, ReadOptions
-from qpas.formats.reading.rows import Table
-from qpas.formats.reading.sheets import Sheet
-from qpas.formats.reading.source import check_size
+from qpas.formats.reading.source.file_bytes import check_size
+from qpas.formats.reading.tables.header_rows import HeaderTest, split_rows
+from qpas.formats.reading.tables.rows import Table
+from qpas.formats.reading.tables.sheets import Sheet
 
 ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -44,16 +44,16 @@ def workbook_table(content: bytes, name: str, options: ReadOptions, test: Header
 def _open(content: bytes, name: str) -> tuple[str, list[Sheet]]:
     """Each library is imported only for its own format."""
     if content.startswith(COMPOUND_FILE):
-        from qpas.formats.reading.sheets.xls import xls_sheets
+        from qpas.formats.reading.tables.sheets.xls import xls_sheets
 
         return "xls", xls_sheets(content)
     archive = zipfile.ZipFile(io.BytesIO(content))  # which never unpacks more than a member declares
     check_size(sum(member.file_size for member in archive.infolist()), name, " unpacked")
     if "content.xml" in archive.namelist():
-        from qpas.formats.reading.sheets.ods import ods_sheets
+        from qpas.formats.reading.tables.sheets.ods import ods_sheets
 
         return "ods", ods_sheets(content, archive, name)
-    from qpas.formats.reading.sheets.xlsx import xlsx_sheets
+    from qpas.formats.reading.tables.sheets.xlsx import xlsx_sheets
 
     return "xlsx", xlsx_sheets(content, archive)
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from qpas.errors import InputError, quote
-from qpas.formats.reading.rows import Row, Table
+from qpas.formats.reading.tables.rows import Row, Table
 from qpas.problem.instance import Instance
 from qpas.problem.rules import LARGEST_LENGTH, check_separations
 

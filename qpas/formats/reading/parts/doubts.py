@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping
 
 from qpas.errors import quote
 from qpas.formats.conventions import RULE_COLUMNS
-from qpas.formats.reading.columns import ROUNDING, chosen_columns
-from qpas.formats.reading.headings import SIZES, Heading
-from qpas.formats.reading.numbers import DIAMETER_AND_WALL, figure_of, rough_number
 from qpas.formats.reading.options import Doubt, ReadOptions
-from qpas.formats.reading.rows import Row, Table
-from qpas.formats.reading.vocabulary import unit_of
+from qpas.formats.reading.parts.columns import ROUNDING, chosen_columns
+from qpas.formats.reading.tables.numbers import DIAMETER_AND_WALL, figure_of, rough_number
+from qpas.formats.reading.tables.rows import Row, Table
+from qpas.formats.reading.words.column_names import SIZES, Heading
+from qpas.formats.reading.words.vocabulary import unit_of
 
 LARGEST_QUANTITY = 999  # a column with larger numbers holds part numbers or prices
 MULTIPLE = re.compile(r"^\d{1,3} ?[x×] +[^\W\d]|[ (][x×] ?\d{1,3}\)?$|\(\d{1,3} ?(x|×|pcs|off)\)", re.IGNORECASE)

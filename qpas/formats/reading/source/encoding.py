@@ -4,7 +4,7 @@ import codecs
 import re
 
 from qpas.errors import InputError, quote
-from qpas.formats.reading.vocabulary import words_of
+from qpas.formats.reading.words.vocabulary import words_of
 
 ASSUMED = " (assumed; see --encoding)"
 MARKS = {

@@ -10,8 +10,8 @@ from defusedxml.ElementTree import iterparse
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from qpas.errors import InputError, quote
-from qpas.formats.reading.rows import MOST_OTHER_ROWS, Row
-from qpas.formats.reading.sheets import Sheet
+from qpas.formats.reading.tables.rows import MOST_OTHER_ROWS, Row
+from qpas.formats.reading.tables.sheets import Sheet
 from qpas.problem.instance import check_count
 
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"

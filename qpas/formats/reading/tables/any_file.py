@@ -2,15 +2,15 @@
 
 import re
 
-from qpas.formats.reading.encoding import decode
-from qpas.formats.reading.header import HeaderTest
-from qpas.formats.reading.json_table import json_table
-from qpas.formats.reading.markdown_table import has_markdown_table, inside_fences, markdown_table
 from qpas.formats.reading.options import ReadOptions
-from qpas.formats.reading.pac import is_pac, pac_table
-from qpas.formats.reading.rows import Table
-from qpas.formats.reading.text_table import text_table
-from qpas.formats.reading.workbook import is_workbook, workbook_table
+from qpas.formats.reading.source.encoding import decode
+from qpas.formats.reading.tables.header_rows import HeaderTest
+from qpas.formats.reading.tables.json_table import json_table
+from qpas.formats.reading.tables.markdown_table import has_markdown_table, inside_fences, markdown_table
+from qpas.formats.reading.tables.pac import is_pac, pac_table
+from qpas.formats.reading.tables.rows import Table
+from qpas.formats.reading.tables.text_table import text_table
+from qpas.formats.reading.tables.workbook import is_workbook, workbook_table
 
 JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*([-\d\[\]{"]|NaN|Infinity|null|$))')
 

@@ -12,8 +12,8 @@ from defusedxml.ElementTree import fromstring, iterparse
 from openpyxl import load_workbook
 from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
-from qpas.formats.reading.rows import MOST_OTHER_ROWS, Row
-from qpas.formats.reading.sheets import Sheet
+from qpas.formats.reading.tables.rows import MOST_OTHER_ROWS, Row
+from qpas.formats.reading.tables.sheets import Sheet
 from qpas.problem.instance import check_count
 
 EXCEL_ROWS = 1 << 20

@@ -5,11 +5,11 @@ from itertools import islice
 
 from qpas.errors import InputError, quote
 from qpas.formats.conventions import RULE_COLUMNS
-from qpas.formats.reading.header import HeaderTest
-from qpas.formats.reading.headings import SIZES, heading
-from qpas.formats.reading.numbers import is_figure, rough_number
 from qpas.formats.reading.options import Ambiguous, ReadOptions
-from qpas.formats.reading.rows import Row, Table
+from qpas.formats.reading.tables.header_rows import HeaderTest
+from qpas.formats.reading.tables.numbers import is_figure, rough_number
+from qpas.formats.reading.tables.rows import Row, Table
+from qpas.formats.reading.words.column_names import SIZES, heading
 
 FOUND_ROLES = *SIZES, "mass", "label", "quantity", *RULE_COLUMNS
 ROUNDING = 0.02  # by which one figure may differ from itself in a column of other units

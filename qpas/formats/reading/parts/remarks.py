@@ -5,11 +5,11 @@ import re
 from collections.abc import Mapping
 
 from qpas.errors import quote
-from qpas.formats.reading.headings import SIZES, TEXT_ROLES
-from qpas.formats.reading.numbers import is_figure, rough_number
 from qpas.formats.reading.options import Doubt
-from qpas.formats.reading.rows import Row, Table
-from qpas.formats.reading.vocabulary import words_of
+from qpas.formats.reading.tables.numbers import is_figure, rough_number
+from qpas.formats.reading.tables.rows import Row, Table
+from qpas.formats.reading.words.column_names import SIZES, TEXT_ROLES
+from qpas.formats.reading.words.vocabulary import words_of
 
 CELL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # what a spreadsheet shows for a formula that failed
 FOOTNOTE = re.compile(r"[*†‡※¹²³]|//|\(?\d\) |\[\d\]")

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from qpas.errors import InputError, quote
-from qpas.formats.reading.headings import Heading, heading
+from qpas.formats.reading.words.column_names import Heading, heading
 
 MOST_COLUMNS = 256
 MOST_OTHER_ROWS = 1000  # titles, headers and comments, beside the discs

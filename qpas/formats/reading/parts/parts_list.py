@@ -7,15 +7,15 @@ from fractions import Fraction
 from qpas.console import counted
 from qpas.errors import InputError, quote
 from qpas.formats.conventions import FORMULA
-from qpas.formats.reading.bare_numbers import read_bare_numbers
-from qpas.formats.reading.columns import find_columns
-from qpas.formats.reading.doubts import ColumnDoubts
-from qpas.formats.reading.headings import SIZES, TEXT_ROLES
-from qpas.formats.reading.numbers import NumberReader, is_figure
 from qpas.formats.reading.options import Ambiguous, Doubt, ReadOptions
-from qpas.formats.reading.remarks import Remarks
-from qpas.formats.reading.rows import Row, Table
-from qpas.formats.reading.rule_columns import RuleColumns
+from qpas.formats.reading.parts.bare_numbers import read_bare_numbers
+from qpas.formats.reading.parts.columns import find_columns
+from qpas.formats.reading.parts.doubts import ColumnDoubts
+from qpas.formats.reading.parts.remarks import Remarks
+from qpas.formats.reading.parts.rule_columns import RuleColumns
+from qpas.formats.reading.tables.numbers import NumberReader, is_figure
+from qpas.formats.reading.tables.rows import Row, Table
+from qpas.formats.reading.words.column_names import SIZES, TEXT_ROLES
 from qpas.formats.units import LENGTHS
 from qpas.problem.instance import MAX_DISCS, Instance, disc_problem
 

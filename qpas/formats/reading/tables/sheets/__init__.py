@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from qpas.formats.reading.rows import MOST_COLUMNS, Row
+from qpas.formats.reading.tables.rows import MOST_COLUMNS, Row
 
 UNCOMPUTED = "(formula)"  # stands in for its value, so that a row of nothing else does not vanish
 MOST_MERGED = 100_000  # cells that are noted in one sheet

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from qpas.console import counted
 from qpas.errors import InputError, quote
-from qpas.formats.reading.columns import chosen_columns, no_size
-from qpas.formats.reading.headings import LONGEST, SIZES, heading
-from qpas.formats.reading.numbers import is_figure, rough_number
 from qpas.formats.reading.options import Doubt, ReadOptions
-from qpas.formats.reading.rows import Row, Table
-from qpas.formats.reading.vocabulary import words_of
+from qpas.formats.reading.parts.columns import chosen_columns, no_size
+from qpas.formats.reading.tables.numbers import is_figure, rough_number
+from qpas.formats.reading.tables.rows import Row, Table
+from qpas.formats.reading.words.column_names import LONGEST, SIZES, heading
+from qpas.formats.reading.words.vocabulary import words_of
 from qpas.problem.instance import check_count
 
 LEAST_COUNT = 4  # in a shorter list, a first radius too often equals the number of the others by chance

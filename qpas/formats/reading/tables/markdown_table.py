@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from qpas.errors import InputError, quote
-from qpas.formats.reading.header import HeaderTest, split_rows
-from qpas.formats.reading.rows import MOST_COLUMNS, MOST_OTHER_ROWS, Row, Table
+from qpas.formats.reading.tables.header_rows import HeaderTest, split_rows
+from qpas.formats.reading.tables.rows import MOST_COLUMNS, MOST_OTHER_ROWS, Row, Table
 from qpas.problem.instance import check_count
 
 UNDERLINE = re.compile(r"^(?=[^\n]*\|)(?=[^\n]*-)[-|: \t]{3,}$", re.MULTILINE)

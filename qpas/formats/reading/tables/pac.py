@@ -4,7 +4,7 @@ import re
 from itertools import islice
 
 from qpas.errors import InputError, quote
-from qpas.formats.reading.rows import Row, Table
+from qpas.formats.reading.tables.rows import Row, Table
 from qpas.problem.instance import MAX_DISCS, check_count
 
 # Real files vary in their first word and their spacing, so only the two sections count.

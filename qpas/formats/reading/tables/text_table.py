@@ -9,11 +9,11 @@ from functools import partial
 from itertools import islice
 
 from qpas.errors import InputError, quote
-from qpas.formats.reading.header import HeaderTest, split_rows
-from qpas.formats.reading.headings import heading
-from qpas.formats.reading.numbers import is_figure
 from qpas.formats.reading.options import Ambiguous, ReadOptions
-from qpas.formats.reading.rows import MOST_COLUMNS, Row, Table, is_numeric
+from qpas.formats.reading.tables.header_rows import HeaderTest, split_rows
+from qpas.formats.reading.tables.numbers import is_figure
+from qpas.formats.reading.tables.rows import MOST_COLUMNS, Row, Table, is_numeric
+from qpas.formats.reading.words.column_names import heading
 from qpas.problem.instance import MAX_DISCS
 
 SEPARATORS = {

@@ -7,8 +7,8 @@ from typing import Any
 
 import xlrd
 
-from qpas.formats.reading.rows import Row
-from qpas.formats.reading.sheets import Sheet
+from qpas.formats.reading.tables.rows import Row
+from qpas.formats.reading.tables.sheets import Sheet
 
 
 def xls_sheets(content: bytes) -> list[Sheet]:

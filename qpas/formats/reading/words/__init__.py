@@ -1,0 +1,1 @@
+"""What words, units and column names mean, in several languages. Every stage asks this."""
