@@ -46,7 +46,7 @@ class Findings:
     @cached_property
     def progress(self) -> Progress | None:
         """None where the runs minimise something other than R0, since a history holds only radii."""
-        return Progress(self.costs) if self.section.score == "R0" else None
+        return None if self.section.objective.container_is_given else Progress(self.costs)
 
     @cached_property
     def waste(self) -> list[Waste]:

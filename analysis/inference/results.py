@@ -16,7 +16,7 @@ class Cell:
     instance: str
     variant: str
     seeds: frozenset[int]
-    best: float  # of the score: R0, or the inertia
+    best: float  # the least score, such as R0
     mean: float
     sd: float
     median: float

@@ -31,7 +31,7 @@ class Line(NamedTuple):
 def question(section: Section) -> str:
     if section.has_target:
         return "Expected work to reach the target radius"
-    return f"Mean {'container radius R0' if section.score == 'R0' else section.score} at the end of the budget"
+    return f"Mean {section.objective.words} at the end of the budget"
 
 
 def heading(section: Section) -> str:

@@ -14,6 +14,7 @@ from qpas.analysis.runs.variants import Settings, Variant, has_values, spelled_o
 from qpas.console import counted
 from qpas.errors import InputError, NoRuns, quote
 from qpas.ordering import natural_key
+from qpas.problem.objectives import DEFAULT_OBJECTIVE, OBJECTIVES, Objective, objective_named
 from qpas.tracking.sweeps import chosen_sweeps, request_of
 
 # Runs that differ in one of these answer different questions, and are never compared or averaged.
@@ -42,12 +43,17 @@ class Section:
 
     @property
     def has_target(self) -> bool:
-        return self.score == "R0" and ("radius" in self.conditions or "target_gap" in self.conditions)
+        asked = "radius" in self.conditions or "target_gap" in self.conditions
+        return asked and not self.objective.container_is_given
+
+    @property
+    def objective(self) -> Objective:
+        return objective_named(self.conditions.get("minimise", DEFAULT_OBJECTIVE.name))
 
     @property
     def score(self) -> str:
         """The metric that the runs minimise."""
-        return "inertia" if self.conditions.get("minimise") == "inertia" else "R0"
+        return self.objective.metric
 
     @cached_property
     def instances(self) -> list[str]:
@@ -57,7 +63,7 @@ class Section:
     def best_known(self) -> dict[str, BestKnown]:
         """For the instances that have a best known radius."""
         plain = self.unusual.keys().isdisjoint(RULES)
-        return best_known_radii(self.runs, plain) if self.score == "R0" else {}
+        return {} if self.objective.container_is_given else best_known_radii(self.runs, plain)
 
     @property
     def unusual(self) -> dict[str, str]:
@@ -90,12 +96,13 @@ def study_of(frame: pd.DataFrame, sweeps: Sequence[str] = (), baseline: Mapping[
     chosen = chosen_sweeps(sweeps, {each for asked in frame.sweeps for each in asked})
     if sweeps:
         frame = frame[[not set(chosen).isdisjoint(asked) for asked in frame.sweeps]]
+    notes: list[str] = []
+    frame = _with_known_objectives(frame, notes)
     frame = _with_settings(frame, [key for key in about["settings"] if key == "solver" or key not in COMMON])
     finished = (frame.status == "FINISHED") & (frame.R0 > 0)
     if not finished.any():
         raise NoRuns(f"none of the {counted(len(frame), 'run')} has finished")
 
-    notes: list[str] = []
     runs, unfinished = _runs_that_count(frame, finished, notes)
     requests = {each: request_of(about["sweeps"].get(each, "")) for each in chosen}
     have = Counter(each for asked in frame.sweeps[finished] for each in asked)
@@ -111,6 +118,16 @@ def study_of(frame: pd.DataFrame, sweeps: Sequence[str] = (), baseline: Mapping[
         notes.append(f"The runs have {len(sections)} different budgets or rules, and each is analysed apart.")
     commands = {each: request["command"] for each, request in requests.items() if "command" in request}
     return Study(sections, unfinished, about["counters"], commands, list(dict.fromkeys(notes)))
+
+
+def _with_known_objectives(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """A store may hold runs from a version or a branch that has other objectives."""
+    unknown = frame.minimise.notna() & ~frame.minimise.isin(list(OBJECTIVES))
+    for name, count in Counter(frame.minimise[unknown]).items():
+        notes.append(f"Left out: {counted(count, 'run')} with the objective {quote(name)}, which this qpas lacks.")
+    if unknown.any() and unknown.all():
+        raise InputError(f"these runs have the objective {quote(frame.minimise.iloc[0])}, which this qpas lacks")
+    return frame[~unknown]
 
 
 def _with_settings(frame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:

@@ -21,6 +21,7 @@ from qpas.formats.reading.source.file_bytes import STANDARD_INPUT
 from qpas.problem.catalogue import is_built_in, record_for, target_radius
 from qpas.problem.contradictions import check_rules
 from qpas.problem.instance import Instance
+from qpas.problem.objectives import DEFAULT_OBJECTIVE, objective_named
 from qpas.solvers import program
 from qpas.solvers.contract import Budget
 from qpas.solvers.runner import BUILT_IN, Solver, check_signature
@@ -63,8 +64,8 @@ class Job:
         columns = tuple(map(str, columns if isinstance(columns, list) else [columns]))
         options = ReadOptions(column=columns, **{key: str(read[key]) for key in read})
         rules = [values[key] for key in ("balance", "clearance", "wall_clearance")]
-        minimise = values.get("minimise", "radius")  # the config of a run of the first release has neither key
-        rules += [values.get("max_imbalance"), minimise, values["radius"] if minimise == "inertia" else None]
+        objective = objective_named(values.get("minimise", DEFAULT_OBJECTIVE.name))  # an old config.yaml lacks the key
+        rules += [values.get("max_imbalance"), objective.name, values["radius"] if objective.container_is_given else None]
         instance, how_read, unit = _read(str(values["instance"]), options, json.dumps(rules, default=str))
         best_known = None if values.get("best_known") is None else load_best_known(str(values["best_known"]))
         given = best_known.radius_of(instance.name, unit) if best_known else None
@@ -80,8 +81,8 @@ class Job:
         params |= {key: value for key in ("seconds", "evaluations", "radius") if (value := getattr(budget, key))}
         if instance.rules.max_imbalance:
             params["max_imbalance"] = instance.rules.max_imbalance
-        if instance.rules.deck_radius:
-            params["minimise"] = "inertia"
+        if objective != DEFAULT_OBJECTIVE:
+            params["minimise"] = objective.name
         params |= ({} if gap is None else {"target_gap": gap}) | settings
         if not (experiment := str(values["tracking"]["experiment"] or "")).strip():
             raise InputError("tracking.experiment must be a name")

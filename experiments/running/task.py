@@ -112,7 +112,7 @@ class Task:
 
     @refusing_a_full_disk()
     def __call__(self, config: DictConfig) -> float:
-        """R0 or the least inertia, or NaN if the solver declines the job."""
+        """The score of the job's objective, or NaN if the solver declines the job."""
         hydra = HydraConfig.get()
         number = OmegaConf.select(hydra, "job.num", default=0)  # type: ignore[arg-type]
         self.enter()
@@ -151,7 +151,7 @@ class Task:
                 adopt(store, found[job.key], job, context)
                 for remark in remarks_on_reuse([(job, found[job.key])]):
                     _tell_once(self.sweep, remark)
-                return found[job.key].metrics[_objective(job)], "finished", "reused"
+                return found[job.key].metrics[job.instance.rules.objective.metric], "finished", "reused"
         return None
 
     def _solve(
@@ -194,17 +194,13 @@ class Task:
             refusal = str(error)
         if record.status == "FAILED":
             return math.nan, "failed", record.tags["failure"]
-        return record.metrics[_objective(job)], "waiting" if refusal else "finished", refusal
+        return record.metrics[job.instance.rules.objective.metric], "waiting" if refusal else "finished", refusal
 
 
 @lru_cache(maxsize=1024)
 def _tell_once(sweep: str, remark: str) -> None:
     """Once in each process of a sweep, and not for every seed."""
     tell(remark)
-
-
-def _objective(job: Job) -> str:
-    return "inertia" if job.instance.rules.minimise == "inertia" else "R0"
 
 
 def _fill(record: RunRecord, job: Job, result: Result) -> None:
@@ -218,9 +214,8 @@ def _fill(record: RunRecord, job: Job, result: Result) -> None:
         "runtime": result.runtime,
         "time_to_best": result.time_to_best,
         "evaluations": result.evaluations,
+        job.instance.rules.objective.metric: layout.score,
     }
-    if job.instance.rules.minimise == "inertia":
-        record.metrics["inertia"] = layout.inertia
     if (gap := job.gap_percent(layout.radius)) is not None:
         record.metrics["gap_percent"] = gap
     if layout.fit:

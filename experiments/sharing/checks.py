@@ -11,9 +11,10 @@ from qpas.formats.reading.layouts import read_layout
 from qpas.problem.catalogue import built_in
 from qpas.problem.instance import Instance
 from qpas.problem.layout import Layout
+from qpas.problem.objectives import OBJECTIVES
 from qpas.problem.verify import faults, needed_radius
 
-ROUNDING = 1e-12  # relative; J and the inertia end in a floating-point step, which another machine may round otherwise
+ROUNDING = 1e-12  # relative; J and a score end in a floating-point step, which another machine may round otherwise
 CHANGED = "was changed, added or removed after the export"
 
 
@@ -71,11 +72,10 @@ def _figure_faults(run: SharedRun, layout: Layout) -> Iterator[str]:
         ("R0", run.metrics["R0"], layout.radius, 0.0),
         ("J", run.metrics.get("J", math.nan), layout.imbalance, ROUNDING),
     ]
-    stated += (
-        [("inertia", run.metrics["inertia"], layout.inertia, ROUNDING)]
-        if "minimise" in run.params and "inertia" in run.metrics
-        else []
-    )
+    objective = OBJECTIVES.get(run.params.get("minimise", ""))
+    if objective and objective.metric in run.metrics:
+        score = objective.score(layout.instance, layout.centers, layout.radius)
+        stated.append((objective.metric, run.metrics[objective.metric], score, ROUNDING))
     stated += [
         ("history's last R0", each[-1][1], layout.radius, 0.0)
         for each in (run.history, run.history_by_evaluations)

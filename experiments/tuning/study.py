@@ -113,10 +113,9 @@ def _log_cost(planned: PlannedJob, run: StoredRun | None) -> float:
     if run is None:
         return math.inf
     metrics, job = run.metrics, planned.job
-    if job.instance.rules.minimise == "inertia":
-        cost = metrics["inertia"]
-    elif job.budget.radius is None:
-        cost = metrics["R0"]
+    objective = job.instance.rules.objective
+    if objective.container_is_given or job.budget.radius is None:
+        cost = metrics[objective.metric]
     else:
         cost = metrics["evaluations" if job.budget.evaluations else "runtime"] * (
             1 if metrics["success"] else FAILURE_PENALTY

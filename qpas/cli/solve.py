@@ -87,7 +87,7 @@ def solve(
     loader.start()  # the writers load while the search runs
     status = 0
     try:
-        with _progress("inertia" if minimise == "inertia" else "R0") as watch:
+        with _progress(instance.rules.objective.metric) as watch:
             layout = run(chosen, instance, budget, seed, watch).layout
     except Interrupted as interruption:
         layout, status = interruption.result.layout, INTERRUPTED
@@ -129,18 +129,20 @@ def _progress(score: str) -> Iterator[Callable[[float], None]]:
 
 
 def _summary(layout: "Layout", unit: str) -> list[str]:
-    unit, bound = f" {unit}".rstrip(), layout.lower_bound
-    above = f"; this one is {layout.radius / bound - 1:.2%} above" * (layout.instance.rules.minimise == "radius")
-    return [
-        f"R0           {layout.radius!r}{unit}",
-        f"diameter     {2 * layout.radius!r}{unit}",
-        f"total mass   {math.fsum(layout.instance.masses):.10g}",
-        "centroid     ({:.3g}, {:.3g})".format(*layout.centroid) + unit,
-        f"J            {layout.imbalance:.6g}",
-        f"inertia      {layout.inertia:.10g} (about the axis)",
-        f"density      {layout.density:.4f}",
-        f"lower bound  {bound:.12g}{unit} (no layout is smaller{above})",
-    ]
+    unit, bound, objective = f" {unit}".rstrip(), layout.lower_bound, layout.instance.rules.objective
+    above = "" if objective.container_is_given else f"; this one is {layout.radius / bound - 1:.2%} above"
+    figures = {
+        "R0": f"{layout.radius!r}{unit}",
+        "diameter": f"{2 * layout.radius!r}{unit}",
+        "total mass": f"{math.fsum(layout.instance.masses):.10g}",
+        "centroid": "({:.3g}, {:.3g})".format(*layout.centroid) + unit,
+        "J": f"{layout.imbalance:.6g}",
+        "inertia": f"{layout.inertia:.10g} (about the axis)",
+        "density": f"{layout.density:.4f}",
+        "lower bound": f"{bound:.12g}{unit} (no layout is smaller{above})",
+    }
+    figures.setdefault(objective.metric, f"{layout.score:.10g} ({objective.words}, in units of {objective.unit})")
+    return [f"{name:<12} {figure}" for name, figure in figures.items()]
 
 
 def _answer(layout: "Layout", radius: float) -> str:

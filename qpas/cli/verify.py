@@ -103,7 +103,10 @@ def _verify_layout(layout: str, options: "ReadOptions", tolerance: float, balanc
     if instance.clearance or instance.wall_clearance:
         say(f"Clearances asked for: {instance.clearance:g} between discs, {instance.wall_clearance:g} at the wall.")
     if instance.rules:
-        say(f"Deck rules checked: {', '.join(instance.rules.names)}. Inertia about the axis: {claim.inertia:.10g}.")
+        figures, objective = {"inertia": f"Inertia about the axis: {claim.inertia:.10g}."}, instance.rules.objective
+        if objective.container_is_given:
+            figures.setdefault(objective.metric, f"The {objective.words} is {claim.score:.10g}.")
+        say(" ".join([f"Deck rules checked: {', '.join(instance.rules.names)}.", *figures.values()]))
     if instance.balance:
         say(f"J = {claim.imbalance:.3g}.")
     else:

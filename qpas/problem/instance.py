@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qpas.errors import InputError, check_choice, check_number, check_switch, quote
-from qpas.problem.rules import OBJECTIVES, Rules
+from qpas.errors import InputError, check_number, check_switch, quote
+from qpas.problem.objectives import DEFAULT_OBJECTIVE, objective_named
+from qpas.problem.rules import Rules
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -35,6 +36,7 @@ class Instance:
     wall_clearance: float = 0.0
     rules: Rules = field(default_factory=Rules)
     origins: tuple[str, ...] = ()  # where each disc stands in its file, for messages about its rules
+    unpadded: "Instance | None" = None  # in the result of `padded`, the instance that it was made from
 
     @classmethod
     def of(
@@ -60,20 +62,21 @@ class Instance:
         clearance: Any = 0.0,
         wall_clearance: Any = 0.0,
         max_imbalance: Any = None,
-        minimise: Any = "radius",
+        minimise: Any = DEFAULT_OBJECTIVE.name,
         radius: Any = None,
     ) -> "Instance":
         """The same discs under these rules. A limit on the imbalance holds even without `balance`."""
         limit = check_number("max_imbalance", 0 if max_imbalance is None else max_imbalance, zero=True)
-        if check_choice("objective", minimise, OBJECTIVES) == "inertia" and radius is None:
-            raise InputError("the least inertia needs the deck's radius as well")
-        deck_radius = check_number("radius", radius, most=LARGEST_RADIUS) if minimise == "inertia" else None
+        objective = objective_named(minimise)
+        if objective.container_is_given and radius is None:
+            raise InputError(f"the least {objective.words} needs the deck's radius as well")
+        deck_radius = check_number("radius", radius, most=LARGEST_RADIUS) if objective.container_is_given else None
         return replace(
             self,
             balance=check_switch("balance", balance) or limit > 0,
             clearance=check_number("clearance", clearance, zero=True, most=LARGEST_RADIUS),
             wall_clearance=check_number("wall_clearance", wall_clearance, zero=True, most=LARGEST_RADIUS),
-            rules=replace(self.rules, max_imbalance=limit, deck_radius=deck_radius),
+            rules=replace(self.rules, max_imbalance=limit, deck_radius=deck_radius, objective=objective),
         )
 
     def with_rules(self, fixed: Any = None, offsets: Any = None, apart: Any = None) -> "Instance":
@@ -129,7 +132,7 @@ class Instance:
             half = Fraction(self.clearance) / 2
             radii = np.array([_round_up(Fraction(radius) + half) for radius in radii.tolist()])
             radii.flags.writeable = False
-        return replace(self, radii=radii, clearance=0.0, wall_clearance=0.0, rules=rules)
+        return replace(self, radii=radii, clearance=0.0, wall_clearance=0.0, rules=rules, unpadded=self.unpadded or self)
 
     @property
     def rim(self) -> float:

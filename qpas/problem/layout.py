@@ -8,7 +8,8 @@ from typing import Literal
 
 from qpas.problem.bounds import lower_bound
 from qpas.problem.instance import Floats, Instance
-from qpas.problem.verify import inertia, moment
+from qpas.problem.objectives import inertia
+from qpas.problem.verify import moment
 
 Fit = Literal["fits", "cannot fit", "not found in time"]
 
@@ -29,6 +30,11 @@ class Layout:
     def imbalance(self) -> float:
         """J: the centroid's distance from the origin times the total mass."""
         return math.hypot(*moment(self.instance, self.centers))
+
+    @property
+    def score(self) -> float:
+        """The value of the instance's objective, which is R0 unless `minimise` chose another."""
+        return self.instance.rules.objective.score(self.instance, self.centers, self.radius)
 
     @property
     def inertia(self) -> float:

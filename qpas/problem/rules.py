@@ -8,12 +8,12 @@ from types import MappingProxyType
 from typing import Any
 
 from qpas.errors import InputError, check_number, quote
+from qpas.problem.objectives import DEFAULT_OBJECTIVE, OBJECTIVES, Objective
 
 LARGEST_LENGTH = 1e60
 MOST_SEPARATIONS = 200_000
 NARROW = 1e-7  # offsets that differ by less than this share put a disc on a circle
-OBJECTIVES = "radius", "inertia"
-RULE_NAMES = "fixed", "offsets", "apart", "max_imbalance", "minimise"
+RULE_NAMES = "fixed", "offsets", "apart", "max_imbalance", *(each.honoured_as for each in OBJECTIVES.values() if each.honoured_as)
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,8 @@ class Rules:
     offsets: Mapping[int, tuple[float, float]] = field(default_factory=dict)  # least, and most or infinity
     apart: Mapping[tuple[int, int], float] = field(default_factory=dict)  # edge to edge; the lesser index comes first
     max_imbalance: float = 0.0
-    deck_radius: float | None = None  # if set, the layout must fit it, and its inertia is minimised
+    deck_radius: float | None = None  # the container that the layout must fit, where the objective has one given
+    objective: Objective = DEFAULT_OBJECTIVE
 
     @classmethod
     def of(cls, n: int, fixed: Any = None, offsets: Any = None, apart: Any = None) -> "Rules":
@@ -44,19 +45,20 @@ class Rules:
 
     @property
     def minimise(self) -> str:
-        return "radius" if self.deck_radius is None else "inertia"
+        return self.objective.name
 
     @property
     def names(self) -> list[str]:
         """Of the rules that are in force."""
-        given = self.fixed, self.offsets, self.apart, self.max_imbalance, self.deck_radius
-        return [name for name, rule in zip(RULE_NAMES, given, strict=True) if rule]
+        given = self.fixed, self.offsets, self.apart, self.max_imbalance
+        names = [name for name, rule in zip(RULE_NAMES, given, strict=False) if rule]
+        return [*names, self.objective.honoured_as] if self.objective.honoured_as else names
 
     def __bool__(self) -> bool:
         return bool(self.names)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Rules, (dict(self.fixed), dict(self.offsets), dict(self.apart), self.max_imbalance, self.deck_radius)
+        return Rules, (dict(self.fixed), dict(self.offsets), dict(self.apart), self.max_imbalance, self.deck_radius, self.objective)
 
     @property
     def places(self) -> dict[int, tuple[float, float]]:

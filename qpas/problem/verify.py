@@ -68,12 +68,6 @@ def moment(instance: Instance, centers: Floats) -> tuple[Fraction, Fraction]:
     return x, y
 
 
-def inertia(instance: Instance, centers: Floats) -> float:
-    """The moment of inertia about the axis, Σ m (d² + r²/2)."""
-    with np.errstate(over="ignore"):
-        return float(np.sum(instance.masses * ((centers**2).sum(axis=1) + instance.radii**2 / 2), dtype=np.longdouble))
-
-
 def _inside(instance: Instance, centers: Floats, disc: int, radius: Fraction) -> bool:
     x, y = map(Fraction, centers[disc].tolist())
     room = radius - Fraction(float(instance.radii[disc])) - Fraction(instance.wall_clearance)

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from qpas.errors import IllegalLayout, check_number, check_whole
 from qpas.problem.instance import Floats, Instance
 from qpas.problem.legalise import checked_centers
-from qpas.problem.verify import DOUBT, Fault, extents, faults, inertia, needed_radius
+from qpas.problem.verify import DOUBT, Fault, extents, faults, needed_radius
 
 NOTICEABLE = 1e-9  # a relative gain below this is polish, and does not move the time to best
 
@@ -96,7 +96,7 @@ class Report:
         self.history: list[tuple[float, float]] = []  # (seconds, radius) of each noticeable gain
         self.history_by_evaluations: list[tuple[int, float]] = []  # (evaluations, radius) of the same gains
         self.centers: Floats | None = None
-        self.score = math.inf  # its radius, or its inertia where that is minimised
+        self.score = math.inf  # the objective's value for `centers`
         self.nearest_miss: list[Fault] = []  # of the attempt that came nearest to legal
         self._noticed = math.inf
         self._instance, self._budget, self._enough, self._watch = instance, budget, enough, watch
@@ -133,7 +133,7 @@ class Report:
 
     def _consider(self, centers: Floats) -> bool:
         now, done, radius = self._budget.elapsed, self._budget.done, self._radius_of(centers)
-        score = inertia(self._instance, centers) if self._instance.rules.minimise == "inertia" else radius
+        score = self._instance.rules.objective.score(self._instance, centers, radius)
         if score >= self.score and self.centers is not None:
             return False
         if found := faults(self._instance, centers, radius):

@@ -119,7 +119,7 @@ def run(
     watch: Callable[[float], None] | None = None,
     artifacts: dict[str, str] | None = None,
 ) -> Result:
-    """Solve under a fresh budget like `limits`. `watch` hears of each better radius, or inertia.
+    """Solve under a fresh budget like `limits`. `watch` is called with the score of each better layout.
 
     `artifacts` gets the files that the solver leaves, even if it fails.
     """
@@ -134,7 +134,7 @@ def run(
     budget = Budget(limits.seconds, limits.evaluations, asked - instance.rim if asked and possible else None)
     # Any legal layout is enough where the radius asked for is provably too small.
     enough = floor * (1 + OPTIMAL) if asked is None else asked if possible else math.inf
-    if instance.rules.minimise == "inertia":
+    if instance.rules.objective.container_is_given:
         budget.radius, enough = None, -math.inf
     report = Report(instance, budget, enough, watch)
     report.artifacts = report.artifacts if artifacts is None else artifacts

@@ -15,6 +15,7 @@ from qpas.formats.reading.tables.numbers import NumberReader
 from qpas.formats.reading.tables.rows import Table
 from qpas.formats.reading.words.column_names import SIZES
 from qpas.problem.layout import Layout
+from qpas.problem.objectives import objective_of_file
 from qpas.problem.verify import in_range, needed_radius
 
 FACTS = "r0", "clearance", "wall clearance", "max imbalance", "deck radius"
@@ -49,8 +50,10 @@ def read_layout(content: bytes, name: str, options: ReadOptions | None = None) -
     }
     if "balance" in table.names:
         facts["balance"] = any(row.text(table.names.index("balance")).lower() != "false" for row in parts.rows)
+    if "minimise" in table.names:
+        facts["minimise"] = parts.rows[0].text(table.names.index("minimise"))
     gap, wall_gap, deck = facts.get("clearance") or 0, facts.get("wall clearance") or 0, facts.get("deck radius")
-    objective = "radius" if deck is None else "inertia"
+    objective = objective_of_file(deck is not None, facts.get("minimise")).name
     instance = instance.under(facts.get("balance", True), gap, wall_gap, facts.get("max imbalance"), objective, deck)
     radius: Any = facts.get("r0")
     if radius is not None and type(radius) not in (int, float):

@@ -9,6 +9,7 @@ from qpas.errors import printable
 from qpas.formats.conventions import FORMULA, RULE_LENGTHS, rules_of_disc, stated_rules
 from qpas.problem.instance import Instance
 from qpas.problem.layout import Layout
+from qpas.problem.objectives import objective_of_file
 
 NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?")
 
@@ -19,6 +20,8 @@ def to_csv(layout: Layout) -> str:
     facts = {"R0": repr(layout.radius)} | ({} if instance.balance else {"balance": "false"})
     facts |= {key: repr(gap) for key in ("clearance", "wall_clearance") if (gap := getattr(instance, key))}
     facts |= {key: repr(value) for key, value in stated_rules(instance.rules).items()}
+    if instance.rules.objective != objective_of_file("deck_radius" in facts):
+        facts["minimise"] = instance.rules.objective.name
     keys, rules = _rule_columns(instance)
     rows = ([*row, *facts.values(), *own] for row, own in zip(layout_rows(layout), rules, strict=True))
     return csv_text([["label", "radius", "mass", "x", "y", *facts, *keys], *rows])

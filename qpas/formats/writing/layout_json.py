@@ -17,7 +17,8 @@ def to_json(layout: Layout) -> str:
         "wall_clearance": instance.wall_clearance,
     }
     if rules := instance.rules:
-        head |= {"inertia": layout.inertia, "minimise": rules.minimise} | stated_rules(rules)
+        head |= {"inertia": layout.inertia, "minimise": rules.minimise, rules.objective.metric: layout.score}
+        head |= stated_rules(rules)
         head |= {"apart": [[i, j, gap] for (i, j), gap in rules.apart.items()]} if rules.apart else {}
     columns = instance.labels, instance.radii.tolist(), instance.masses.tolist(), *layout.centers.T.tolist()
     plain = (dict(zip(("label", "radius", "mass", "x", "y"), row, strict=True)) for row in zip(*columns, strict=True))

@@ -68,12 +68,11 @@ def scene_of(layout: Layout) -> Scene:
     shading = (
         f"darker is heavier, {lightest:.4g} to {heaviest:.4g}" if heaviest > lightest else f"each mass {heaviest:.4g}"
     )
-    score = (
-        f"inertia {layout.inertia:.8g}    deck radius {radius:.6g}"
-        if instance.rules.deck_radius
-        else f"R0 = {radius:.10g}"
-    )
-    density = "" if instance.rules.deck_radius else f"    density {layout.density:.4f}"
+    objective = instance.rules.objective
+    if objective.container_is_given:
+        score, density = f"{objective.metric} {layout.score:.8g}    deck radius {radius:.6g}", ""
+    else:
+        score, density = f"R0 = {radius:.10g}", f"    density {layout.density:.4f}"
     caption = f"n = {len(instance):,}    {score}    J = {layout.imbalance:.2g}{density}"
     separations = [tuple(value / radius for value in (*start, *end)) for start, end in separations_of(layout)]
     offsets, kinds = [offset / radius for offset in offsets_of(layout)], {disc.kind for disc in discs}

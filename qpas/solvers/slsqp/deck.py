@@ -24,7 +24,8 @@ class DeckProgramme:
         self._points = np.zeros((n + 1, 2))
         for disc, at in rules.places.items():
             self._points[disc] = np.divide(at, unit)
-        self._shares = instance.masses / (instance.masses.sum() or 1) if rules.minimise == "inertia" else None
+        pulls = rules.objective.pulls(instance)
+        self._shares = pulls / (pulls.sum() or 1) if rules.objective.container_is_given else None
         self._slack = max(instance.centroid_slack / unit - MARGIN, 0)
         self._least_radius = float((np.hypot(*self._points[:n].T) + self._radii).max())
         self._most_radius = rules.deck_radius and rules.deck_radius / unit

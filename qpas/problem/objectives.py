@@ -1,0 +1,99 @@
+"""What a search minimises. No other module tests for a particular objective; docs/extending.md shows how to add one."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from qpas.errors import check_choice
+
+if TYPE_CHECKING:
+    from qpas.problem.instance import Floats, Instance
+
+
+@dataclass(frozen=True)
+class Objective(ABC):
+    name: ClassVar[str]  # the value of `minimise` that asks for it
+    metric: ClassVar[str]  # the name of its score in runs, tables and layout files
+    words: ClassVar[str]  # what a sentence calls it, as in "the least …"
+    unit: ClassVar[str]  # of its score
+    container_is_given: ClassVar[bool]  # if so, the user gives the deck's radius, and every layout must fit it
+    honoured_as: ClassVar[str | None]  # its name in a solver's `honours`; None if every solver can minimise it
+
+    @abstractmethod
+    def score(self, instance: Instance, centers: Floats, radius: float) -> float:
+        """The number to minimise. `radius` is that of the least container that holds these centres."""
+
+    @abstractmethod
+    def pulls(self, instance: Instance) -> Floats:
+        """For each disc, the wᵢ of the score's term Σ wᵢ·|centreᵢ|², which pulls it towards the axis."""
+
+
+class Radius(Objective):
+    name = "radius"
+    metric = "R0"
+    words = "container radius R0"
+    unit = "length"
+    container_is_given = False
+    honoured_as = None
+
+    def score(self, instance: Instance, centers: Floats, radius: float) -> float:
+        return radius
+
+    def pulls(self, instance: Instance) -> Floats:
+        return np.zeros(len(instance))
+
+
+class PullToAxis(Objective):
+    """Σ wᵢ·|centreᵢ|² in a given container. A subclass names itself and gives the wᵢ, and may add a constant."""
+
+    container_is_given = True
+
+    @abstractmethod
+    def coefficients(self, discs: Instance) -> Floats:
+        """The wᵢ, each zero or more. `discs` have the radii that the user gave, without any clearance."""
+
+    def score(self, instance: Instance, centers: Floats, radius: float) -> float:
+        return float(self.pulls(instance) @ (centers**2).sum(axis=1))
+
+    def pulls(self, instance: Instance) -> Floats:
+        return np.asarray(self.coefficients(instance.unpadded or instance), dtype=np.float64)
+
+
+class Inertia(PullToAxis):
+    name = "inertia"
+    metric = "inertia"
+    words = "inertia"
+    unit = "mass × length²"
+    honoured_as = "minimise"  # released plug-ins know it by this name
+
+    def coefficients(self, discs: Instance) -> Floats:
+        return discs.masses
+
+    def score(self, instance: Instance, centers: Floats, radius: float) -> float:
+        return inertia(instance, centers)
+
+
+OBJECTIVES: dict[str, Objective] = {each.name: each for each in (Radius(), Inertia())}
+DEFAULT_OBJECTIVE = OBJECTIVES["radius"]
+
+
+def objective_named(name: object) -> Objective:
+    return OBJECTIVES[check_choice("objective", name, OBJECTIVES)]
+
+
+def objective_of_file(has_deck_radius: bool, name: object = None) -> Objective:
+    """The objective of a layout file. A deck radius means the least inertia, unless the file names another."""
+    if not has_deck_radius:
+        return DEFAULT_OBJECTIVE
+    named = OBJECTIVES.get(str(name))
+    return named if named and named.container_is_given else OBJECTIVES["inertia"]
+
+
+def inertia(instance: Instance, centers: Floats) -> float:
+    """The moment of inertia about the axis, Σ m (d² + r²/2), where d is a centre's distance from the axis."""
+    with np.errstate(over="ignore"):
+        return float(np.sum(instance.masses * ((centers**2).sum(axis=1) + instance.radii**2 / 2), dtype=np.longdouble))
