@@ -10,6 +10,7 @@ import pandas as pd
 from qpas.errors import NoRuns, quote
 from qpas.formats.reading.layouts import read_layout
 from qpas.problem.layout import Layout
+from qpas.problem.rules import LIMIT_NAMES
 from qpas.tracking.runs import HISTORY, HISTORY_BY_EVALUATIONS, SWEEP_PREFIX, StoredRun, read_runs
 from qpas.tracking.store import Store, experiment_name
 from qpas.tracking.sweeps import requests_of
@@ -43,7 +44,7 @@ COMMON = {
     "target_gap": "float64",
     "clearance": "float64",
     "wall_clearance": "float64",
-    "max_imbalance": "float64",
+    **dict.fromkeys(LIMIT_NAMES, "float64"),
     "minimise": "str",
 }
 RENAMED = {"evaluations": "evaluation_budget"}

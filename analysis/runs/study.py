@@ -15,10 +15,11 @@ from qpas.console import counted
 from qpas.errors import InputError, NoRuns, quote
 from qpas.ordering import natural_key
 from qpas.problem.objectives import DEFAULT_OBJECTIVE, OBJECTIVES, Objective, objective_named
+from qpas.problem.rules import LIMIT_NAMES
 from qpas.tracking.sweeps import chosen_sweeps, request_of
 
 # Runs that differ in one of these answer different questions, and are never compared or averaged.
-RULES = "clearance", "wall_clearance", "max_imbalance", "minimise"
+RULES = "clearance", "wall_clearance", *LIMIT_NAMES, "minimise"
 CONDITIONS = "seconds", "evaluation_budget", "balance", "radius", "target_gap", *RULES
 USUAL = {"balance": "true", "clearance": "0", "wall_clearance": "0"}
 IDENTITY = ["settings", "conditions", "instance", "seed"]  # runs that agree in these repeat each other

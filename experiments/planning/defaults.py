@@ -12,9 +12,10 @@ from omegaconf.errors import OmegaConfBaseException
 
 from qpas.experiments.planning.job import UNNAMED, Job, chosen_groups, solver_params, spelled
 from qpas.experiments.planning.request import literal
+from qpas.problem.rules import LIMIT_NAMES
 
 NO_DEFAULT = ""  # of a key that was added with +, or that its file marks as mandatory
-CONDITIONS = UNNAMED | {"radius", "balance", "clearance", "wall_clearance", "max_imbalance", "minimise"}
+CONDITIONS = UNNAMED | {"radius", "balance", "clearance", "wall_clearance", *LIMIT_NAMES, "minimise"}
 
 
 @dataclass(frozen=True)

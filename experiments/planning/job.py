@@ -22,6 +22,7 @@ from qpas.problem.catalogue import is_built_in, record_for, target_radius
 from qpas.problem.contradictions import check_rules
 from qpas.problem.instance import Instance
 from qpas.problem.objectives import DEFAULT_OBJECTIVE, objective_named
+from qpas.problem.rules import limits_from_keys
 from qpas.solvers import program
 from qpas.solvers.contract import Budget
 from qpas.solvers.runner import BUILT_IN, Solver, check_signature
@@ -63,9 +64,9 @@ class Job:
         columns = read.pop("column", [])
         columns = tuple(map(str, columns if isinstance(columns, list) else [columns]))
         options = ReadOptions(column=columns, **{key: str(read[key]) for key in read})
-        rules = [values[key] for key in ("balance", "clearance", "wall_clearance")]
         objective = objective_named(values.get("minimise", DEFAULT_OBJECTIVE.name))  # an old config.yaml lacks the key
-        rules += [values.get("max_imbalance"), objective.name, values["radius"] if objective.container_is_given else None]
+        rules = {key: values[key] for key in ("balance", "clearance", "wall_clearance")} | limits_from_keys(values)
+        rules |= {"minimise": objective.name, "radius": values["radius"] if objective.container_is_given else None}
         instance, how_read, unit = _read(str(values["instance"]), options, json.dumps(rules, default=str))
         best_known = None if values.get("best_known") is None else load_best_known(str(values["best_known"]))
         given = best_known.radius_of(instance.name, unit) if best_known else None
@@ -79,8 +80,7 @@ class Job:
         params = {"instance": instance.name, "solver": solver.name, "seed": seed}
         params |= {key: getattr(instance, key) for key in ("balance", "clearance", "wall_clearance")}
         params |= {key: value for key in ("seconds", "evaluations", "radius") if (value := getattr(budget, key))}
-        if instance.rules.max_imbalance:
-            params["max_imbalance"] = instance.rules.max_imbalance
+        params |= instance.rules.limits
         if objective != DEFAULT_OBJECTIVE:
             params["minimise"] = objective.name
         params |= ({} if gap is None else {"target_gap": gap}) | settings
@@ -202,7 +202,7 @@ def _read(source: str, options: ReadOptions, rules: str) -> tuple[Instance, tupl
     except Ambiguous as error:
         raise InputError(error.doubt.for_sweeps) from None
     how_read = () if is_built_in(source) else (reading.how, *reading.warnings(for_sweeps=True))
-    instance = reading.instance.under(*json.loads(rules))
+    instance = reading.instance.under(**json.loads(rules))
     check_rules(instance)
     return instance, how_read, reading.unit
 

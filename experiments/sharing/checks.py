@@ -12,6 +12,7 @@ from qpas.problem.catalogue import built_in
 from qpas.problem.instance import Instance
 from qpas.problem.layout import Layout
 from qpas.problem.objectives import OBJECTIVES
+from qpas.problem.rules import LIMIT_NAMES
 from qpas.problem.verify import faults, needed_radius
 
 ROUNDING = 1e-12  # relative; J and a score end in a floating-point step, which another machine may round otherwise
@@ -91,7 +92,7 @@ def _broken_settings(run: SharedRun, instance: Instance) -> Iterator[str]:
     if run.params.get("balance") == "true" and not instance.balance and instance.masses.any():
         yield "balance"
     kept = {"clearance": instance.clearance, "wall_clearance": instance.wall_clearance}
-    for key, value in (kept | {"max_imbalance": instance.rules.max_imbalance}).items():
+    for key, value in (kept | {name: getattr(instance.rules, name) for name in LIMIT_NAMES}).items():
         with suppress(KeyError, ValueError):
             if float(run.params[key]) != value:
                 yield key

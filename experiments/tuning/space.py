@@ -8,10 +8,11 @@ from hydra.errors import HydraException
 
 from qpas.errors import InputError, first_line, quote
 from qpas.experiments.planning.grids import grid_of
+from qpas.problem.rules import LIMIT_NAMES
 
 # Several values of one of these are cases that every setting is run on.
 CASES = {"instance", "seed", "seconds", "evaluations", "balance", "radius", "target_gap", "clearance", "wall_clearance"}
-CASES |= {"max_imbalance", "minimise", "solver", "experiment", "suite", "best_known"}
+CASES |= {*LIMIT_NAMES, "minimise", "solver", "experiment", "suite", "best_known"}
 DIGITS = 4  # of a value, so that a preset is readable
 
 

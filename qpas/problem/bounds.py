@@ -1,15 +1,14 @@
 """What can be said about the best radius without searching: a proven floor, and a legal layout as a ceiling."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from qpas.problem.instance import Floats, Instance
 from qpas.problem.legalise import legalise
+from qpas.problem.rules.rule import SHAVE
 
-ROUNDING = 1e-14  # shaved off the floor so that it stays a proof in floating point and under the balance tolerance
-RING_SLACK = 1e-13  # of a ring's radius: keeps specks apart by more than their coordinates' rounding
+RING_SLACK = 1e-13  # a share of a ring's radius, added so that rounding cannot make tiny discs overlap
 
 
 def lower_bound(instance: Instance) -> float:
@@ -18,14 +17,12 @@ def lower_bound(instance: Instance) -> float:
     if len(discs) == 1 and not instance.rules:
         return float(instance.radii[0]) + instance.wall_clearance
     largest = np.sort(discs.radii)[::-1][:6].tolist()
-    bounds = [simple_bound(discs), *_deck_bounds(discs)]
-    if len(discs) > 1:
-        bounds.append(_lever_bound(discs) * (1 - ROUNDING * bool(discs.rules)) - discs.centroid_slack)
+    bounds = [simple_bound(discs), *(bound for rule in discs.rules_that_apply for bound in rule.bounds(discs))]
     # Two of any k centres lie within 2π/k of each other, seen from the origin. Up to k = 6 that forces a ring.
     bounds += [radius * (1 + 1 / math.sin(math.pi / k)) for k, radius in enumerate(largest[1:], 2)]
     if len(largest) > 2:
         bounds.append(_three_disc_bound(*largest[:3]))
-    return float(max(bounds)) * (1 - ROUNDING) + instance.rim
+    return float(max(bounds)) * (1 - SHAVE) + instance.rim
 
 
 def simple_bound(discs: Instance) -> float:
@@ -38,35 +35,6 @@ def _three_disc_bound(a: float, b: float, c: float) -> float:
     if c <= a * b * (a + b) / (a * a + a * b + b * b):
         return a + b
     return a * b * c / (2 * math.sqrt(a * b * c * (a + b + c)) - (a * b + b * c + c * a))
-
-
-def _lever_bound(discs: Instance) -> float:
-    """The others can offset a heavy disc only so far, and the largest of them must still get past it.
-
-    Balance gives wᵢ·|xᵢ| ≤ Σ wₖ·(R − rₖ) over k ≠ i, and disc j needs R ≥ rᵢ + 2·rⱼ − |xᵢ|.
-    """
-    second, first = np.argsort(discs.radii)[-2:]
-    other = np.full(len(discs), discs.radii[first])
-    other[first] = discs.radii[second]
-    return math.fsum(discs.weights * discs.radii) + 2 * float(np.max(discs.weights * other))
-
-
-def _deck_bounds(discs: Instance) -> Iterator[float]:
-    """Each difference is shaved first, since rounding may be large beside it."""
-    rules, places, radii, weights, low = discs.rules, discs.rules.places, discs.radii, discs.weights, 1 - ROUNDING
-    yield from (least + radii[disc] for disc, (least, _) in rules.offsets.items())
-    yield from (radii[i] + radii[j] + gap / 2 for (i, j), gap in rules.apart.items())
-    if not places:
-        return
-    offsets = {disc: math.hypot(*at) for disc, at in places.items()}
-    yield from (offset + radii[disc] for disc, offset in offsets.items())
-    if free := [disc for disc in range(len(discs)) if disc not in places]:
-        # The largest free disc must get past each pinned one, and the free discs must balance the pinned.
-        largest = radii[free].max()
-        yield from ((radii[disc] + 2 * largest) * low - offset for disc, offset in offsets.items())
-        pull = math.hypot(*(math.fsum(weights[disc] * at[axis] for disc, at in places.items()) for axis in (0, 1)))
-        pull -= ROUNDING * max(offsets.values()) + discs.centroid_slack
-        yield (pull + math.fsum(weights[free] * radii[free]) * low) / (math.fsum(weights[free]) + ROUNDING)
 
 
 def ring_layout(instance: Instance) -> Floats:

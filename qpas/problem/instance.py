@@ -9,14 +9,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from qpas.errors import InputError, check_number, check_switch, quote
+from qpas.problem.arrays import Floats
+from qpas.problem.arrays import Ints as Ints
 from qpas.problem.objectives import DEFAULT_OBJECTIVE, objective_named
-from qpas.problem.rules import Rules
-
-Floats = NDArray[np.floating[Any]]
-Ints = NDArray[np.integer[Any]]
+from qpas.problem.rules import LIMITS, RULES, Apart, Fixed, Offsets, Rule, Rules
 
 MAX_DISCS = 20_000
 # Within these sizes no square, moment or sum of them leaves the range of a double.
@@ -35,14 +34,14 @@ class Instance:
     clearance: float = 0.0
     wall_clearance: float = 0.0
     rules: Rules = field(default_factory=Rules)
-    origins: tuple[str, ...] = ()  # where each disc stands in its file, for messages about its rules
+    origins: tuple[str, ...] = ()  # each disc's place in its file, such as "line 3", for messages
     unpadded: "Instance | None" = None  # in the result of `padded`, the instance that it was made from
 
     @classmethod
     def of(
         cls, radii: ArrayLike, masses: ArrayLike | None = None, labels: Sequence[str] | None = None, name: str = "discs"
     ) -> "Instance":
-        """Mass is r² unless given, and labels count from 1."""
+        """A mass is r² unless masses are given. The labels are 1, 2, 3, … unless they are given."""
         sizes = _column("radii", radii)
         check_count(len(sizes))
         with np.errstate(over="ignore"):
@@ -64,27 +63,40 @@ class Instance:
         max_imbalance: Any = None,
         minimise: Any = DEFAULT_OBJECTIVE.name,
         radius: Any = None,
+        **limits: Any,
     ) -> "Instance":
-        """The same discs under these rules. A limit on the imbalance holds even without `balance`."""
-        limit = check_number("max_imbalance", 0 if max_imbalance is None else max_imbalance, zero=True)
+        """The same discs, with these rules for the whole deck and this objective in place of any earlier ones.
+
+        A limit on the imbalance holds even without `balance`. `limits` takes any other rule of `LIMITS` by its name.
+        """
+        limits["max_imbalance"] = max_imbalance
+        limits |= {rule.name: rule.checked(limits.get(rule.name)) for rule in LIMITS}
         objective = objective_named(minimise)
         if objective.container_is_given and radius is None:
             raise InputError(f"the least {objective.words} needs the deck's radius as well")
         deck_radius = check_number("radius", radius, most=LARGEST_RADIUS) if objective.container_is_given else None
         return replace(
             self,
-            balance=check_switch("balance", balance) or limit > 0,
+            balance=check_switch("balance", balance) or limits["max_imbalance"] > 0,
             clearance=check_number("clearance", clearance, zero=True, most=LARGEST_RADIUS),
             wall_clearance=check_number("wall_clearance", wall_clearance, zero=True, most=LARGEST_RADIUS),
-            rules=replace(self.rules, max_imbalance=limit, deck_radius=deck_radius, objective=objective),
+            rules=replace(self.rules, deck_radius=deck_radius, objective=objective, **limits),
         )
 
     def with_rules(self, fixed: Any = None, offsets: Any = None, apart: Any = None) -> "Instance":
-        """The same discs, some of them pinned, kept at an offset, or kept apart. `under` adds the other rules."""
-        return replace(self, rules=Rules.of(len(self), fixed, offsets, apart))
+        """The same discs, some of them pinned, kept at an offset, or kept apart. What `under` set stays."""
+        n = len(self)
+        rules = replace(
+            self.rules, fixed=Fixed.checked(n, fixed), offsets=Offsets.checked(n, offsets), apart=Apart.checked(n, apart)
+        )
+        return replace(self, rules=rules)
 
     def __len__(self) -> int:
         return len(self.radii)
+
+    @cached_property
+    def rules_that_apply(self) -> list[Rule]:
+        return [rule for rule in RULES if rule.applies(self)]
 
     @cached_property
     def weights(self) -> Floats:
@@ -108,6 +120,10 @@ class Instance:
             return label if label == origin else f"{origin} ({quote(label)})"
         return f"{label if label.isdigit() else quote(label)} ({origin})"
 
+    def names_of(self, discs: Sequence[int]) -> str:
+        """The first few of these discs, for a message."""
+        return ", ".join(map(self.name_of, discs[:6])) + ", …" * (len(discs) > 6)
+
     @cached_property
     def rms_radius(self) -> float:
         return math.sqrt(math.fsum(self.radii**2) / len(self))
@@ -115,20 +131,15 @@ class Instance:
     @cached_property
     def digest(self) -> str:
         """Identifies the discs by content, whatever the file or instance is called."""
-        content = repr((self.radii.tolist(), self.masses.tolist(), self.labels))
-        if any(own := [dict(each) for each in (self.rules.fixed, self.rules.offsets, self.rules.apart)]):
-            content += repr(own)
+        content = repr((self.radii.tolist(), self.masses.tolist(), self.labels)) + self.rules.fingerprint
         return hashlib.sha256(content.encode()).hexdigest()[:16]
 
     @cached_property
     def padded(self) -> "Instance":
         """The same problem without clearances: each disc grows by half the gap. This is what a solver sees."""
-        radii, rules = self.radii, self.rules
-        if rules.deck_radius is not None:
-            rules = replace(rules, deck_radius=rules.deck_radius - self.rim)
+        values = {rule.name: rule.padded(self) for rule in RULES if rule.is_set(self.rules)}
+        radii, rules = self.radii, replace(self.rules, **values)
         if self.clearance:
-            wider = {pair: gap - self.clearance for pair, gap in rules.apart.items() if gap > self.clearance}
-            rules = replace(rules, apart=wider)
             half = Fraction(self.clearance) / 2
             radii = np.array([_round_up(Fraction(radius) + half) for radius in radii.tolist()])
             radii.flags.writeable = False

@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Literal
 
 from qpas.problem.bounds import lower_bound
+from qpas.problem.geometry import moment
 from qpas.problem.instance import Floats, Instance
 from qpas.problem.objectives import inertia
-from qpas.problem.verify import moment
 
 Fit = Literal["fits", "cannot fit", "not found in time"]
 
@@ -18,7 +18,7 @@ Fit = Literal["fits", "cannot fit", "not found in time"]
 class Layout:
     """Discs placed in a circle of `radius` (R0) about the origin. `centers` is (n, 2), in input order.
 
-    `fit` answers the question that `radius=` asks, and is None where it was not asked.
+    `fit` says whether the discs fit the `radius=` that was asked for, and is None if there was none.
     """
 
     instance: Instance

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from qpas.errors import check_choice
+from qpas.problem.arrays import Floats
 
 if TYPE_CHECKING:
-    from qpas.problem.instance import Floats, Instance
+    from qpas.problem.instance import Instance
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qpas.problem.instance import Floats, Ints
+from qpas.problem.arrays import Floats, Ints
 
 EPSILON = float(np.finfo(np.float64).eps)
 BATCH = 1 << 17  # pairs at a time: bounds memory even when every disc lies on the same spot

@@ -13,9 +13,10 @@ from collections.abc import Callable
 from numpy.typing import ArrayLike
 
 from qpas.errors import IllegalLayout, check_number, check_whole
+from qpas.problem.geometry import DOUBT, Fault, extents
 from qpas.problem.instance import Floats, Instance
 from qpas.problem.legalise import checked_centers
-from qpas.problem.verify import DOUBT, Fault, extents, faults, needed_radius
+from qpas.problem.verify import check_legal, faults, needed_radius
 
 NOTICEABLE = 1e-9  # a relative gain below this is polish, and does not move the time to best
 
@@ -136,8 +137,7 @@ class Report:
         score = self._instance.rules.objective.score(self._instance, centers, radius)
         if score >= self.score and self.centers is not None:
             return False
-        if found := faults(self._instance, centers, radius):
-            raise IllegalLayout("; ".join(fault.message for fault in found))
+        check_legal(self._instance, centers, radius)
         self.centers, self.score = centers, score
         if not self.history or score < self._noticed * (1 - NOTICEABLE):
             self.history.append((now, radius))

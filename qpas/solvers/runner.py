@@ -14,7 +14,7 @@ from qpas.problem.bounds import lower_bound
 from qpas.problem.contradictions import check_rules
 from qpas.problem.instance import Instance
 from qpas.problem.layout import Fit, Layout
-from qpas.problem.verify import faults, needed_radius
+from qpas.problem.verify import check_legal, needed_radius
 from qpas.solvers.contract import Budget, Report
 from qpas.startup import fewer_collections
 
@@ -146,8 +146,7 @@ def run(
         if report.centers is None:
             raise NoLayout(_hardest_rule(report)) if instance.rules else IllegalLayout("the solver gave no layout")
         radius = needed_radius(instance, report.centers)
-        if found := faults(instance, report.centers, radius):
-            raise IllegalLayout("; ".join(fault.message for fault in found))
+        check_legal(instance, report.centers, radius)
         fit: Fit | None = None
         if asked is not None:
             fit = "fits" if radius <= asked else "not found in time" if possible else "cannot fit"

@@ -16,9 +16,10 @@ from qpas.formats.reading.tables.rows import Table
 from qpas.formats.reading.words.column_names import SIZES
 from qpas.problem.layout import Layout
 from qpas.problem.objectives import objective_of_file
+from qpas.problem.rules import LIMIT_NAMES, limits_from_keys
 from qpas.problem.verify import in_range, needed_radius
 
-FACTS = "r0", "clearance", "wall clearance", "max imbalance", "deck radius"
+FACTS = "r0", "clearance", "wall_clearance", *LIMIT_NAMES, "deck_radius"  # the numbers of a whole layout
 NOT_FINITE = "a number is NaN, infinite or beyond 1e100"
 
 
@@ -35,7 +36,7 @@ def read_layout(content: bytes, name: str, options: ReadOptions | None = None) -
     parts = PartsList(table, options)
     parts.places.pop("quantity", None)
     placed = [table.names.index(axis) for axis in "xy"]
-    stated = {key: table.names.index(key) for key in FACTS if key in table.names}
+    stated = {key: table.names.index(words) for key in FACTS if (words := key.replace("_", " ")) in table.names}
     own = [place for role, place in parts.places.items() if role in (*SIZES, "mass")]
     parts.numbers = numbers = NumberReader(table, dict.fromkeys([*placed, *stated.values()], "") | parts.roles, options)
     for row in parts.rows:
@@ -43,7 +44,7 @@ def read_layout(content: bytes, name: str, options: ReadOptions | None = None) -
             raise IllegalLayout(f"{table.place} {row.line}: {NOT_FINITE}")
     instance = parts.instance()
     centers = np.array([[numbers.read(row, place) for place in placed] for row in parts.rows])
-    facts = {key.lower().replace("_", " "): value for key, value in table.facts.items()}
+    facts = {key.lower().replace(" ", "_"): value for key, value in table.facts.items()}
     facts |= {
         key: _stated(table, key, {repr(numbers.read(row, place)) for row in parts.rows if row.cell(place) != ""})
         for key, place in stated.items()
@@ -52,9 +53,10 @@ def read_layout(content: bytes, name: str, options: ReadOptions | None = None) -
         facts["balance"] = any(row.text(table.names.index("balance")).lower() != "false" for row in parts.rows)
     if "minimise" in table.names:
         facts["minimise"] = parts.rows[0].text(table.names.index("minimise"))
-    gap, wall_gap, deck = facts.get("clearance") or 0, facts.get("wall clearance") or 0, facts.get("deck radius")
+    gap, wall_gap, deck = facts.get("clearance") or 0, facts.get("wall_clearance") or 0, facts.get("deck_radius")
     objective = objective_of_file(deck is not None, facts.get("minimise")).name
-    instance = instance.under(facts.get("balance", True), gap, wall_gap, facts.get("max imbalance"), objective, deck)
+    limits = limits_from_keys(facts)
+    instance = instance.under(facts.get("balance", True), gap, wall_gap, minimise=objective, radius=deck, **limits)
     radius: Any = facts.get("r0")
     if radius is not None and type(radius) not in (int, float):
         raise InputError(f"{quote(name)}: R0 must be a number, not {quote(radius)}")
@@ -65,7 +67,7 @@ def read_layout(content: bytes, name: str, options: ReadOptions | None = None) -
 
 
 def _stated(table: Table, key: str, values: set[str]) -> float | None:
-    """What a column that repeats one fact on every row says."""
+    """The one value of a column that repeats it on every row."""
     if len(values) > 1:
-        raise InputError(f"{quote(table.name)} gives more than one {key}: {' and '.join(sorted(values)[:2])}")
+        raise InputError(f"{quote(table.name)} gives more than one {key.replace('_', ' ')}: {' and '.join(sorted(values)[:2])}")
     return float(values.pop()) if values else None

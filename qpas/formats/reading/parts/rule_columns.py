@@ -10,7 +10,8 @@ from typing import Any
 from qpas.errors import InputError, quote
 from qpas.formats.reading.tables.rows import Row, Table
 from qpas.problem.instance import Instance
-from qpas.problem.rules import LARGEST_LENGTH, check_separations
+from qpas.problem.rules.apart import check_separations
+from qpas.problem.rules.values import LARGEST_LENGTH
 
 LABEL_SEPARATOR = re.compile(r"\s*[;,|]\s*")
 PAIR = re.compile(r"([0-9]{1,9})=([-+.0-9e]{1,30})")  # in our CSV's column `apart`: another disc's number, and the gap
@@ -80,7 +81,7 @@ class RuleColumns:
         return found
 
     def _stated_pairs(self) -> list[tuple[tuple[int, int], float]]:
-        """Those of a JSON layout, whose discs count from 0."""
+        """The separations that a JSON layout lists under `apart`, where discs count from 0."""
         try:
             return [((min(i, j), max(i, j)), float(gap)) for i, j, gap in self._table.facts.get("apart", [])]
         except (TypeError, ValueError, OverflowError):
