@@ -34,7 +34,7 @@ class Budget:
         self.seconds = seconds if evaluations is None else None
         self.radius = None if radius is None else check_number("radius", radius)
         self.spent = 0
-        self.underway: list[Callable[[], int]] = []  # each counts the evaluations of a search that pays when it ends
+        self.underway: list[Callable[[], int]] = []  # for each running search, the evaluations it has yet to `spend`
         self.stopped = False
         self._started = time.perf_counter()
 
@@ -67,7 +67,7 @@ class Budget:
 
 
 class Portion(Budget):
-    """The next share of another budget, which pays for it and can end it."""
+    """A share of a whole budget. Its evaluations count towards the whole, and it ends when the whole does."""
 
     def __init__(self, whole: Budget, share: float) -> None:
         evaluations = whole.evaluations and max(int(share * whole.evaluations), 1)
@@ -86,20 +86,20 @@ class Portion(Budget):
 class Report:
     """Takes a solver's layouts, verifies each one that is better, and keeps the best.
 
-    A solver may put numbers of its own in `counters`.
+    A radius of `enough` or less stops the budget. A solver may put numbers of its own in `counters`.
     """
 
     def __init__(
         self, instance: Instance, budget: Budget, enough: float, watch: Callable[[float], None] | None = None
     ) -> None:
         self.counters: dict[str, float] = {}
-        self.artifacts: dict[str, str] = {}  # the text of each file
+        self.artifacts: dict[str, str] = {}  # files to keep with the run: each one's text, by its name
         self.history: list[tuple[float, float]] = []  # (seconds, radius) of each noticeable gain
         self.history_by_evaluations: list[tuple[int, float]] = []  # (evaluations, radius) of the same gains
         self.centers: Floats | None = None
         self.score = math.inf  # the objective's value for `centers`
-        self.nearest_miss: list[Fault] = []  # of the attempt that came nearest to legal
-        self._noticed = math.inf
+        self.nearest_miss: Fault | None = None  # the worst fault of the attempt that came nearest to legal
+        self._noticed = math.inf  # the score at the last noticeable gain
         self._instance, self._budget, self._enough, self._watch = instance, budget, enough, watch
         self._lock = threading.Lock()
         self.fault: IllegalLayout | None = None  # kept, so that a solver cannot hide it by catching it
@@ -119,10 +119,10 @@ class Report:
         if not (found := faults(self._instance, centers, self._radius_of(centers))):
             self(centers)
             return True
-        found.sort(key=lambda fault: -fault.size)
+        worst = max(found, key=lambda fault: fault.size)
         with self._lock:
-            if not self.nearest_miss or found[0].size < self.nearest_miss[0].size:
-                self.nearest_miss = found
+            if not self.nearest_miss or worst.size < self.nearest_miss.size:
+                self.nearest_miss = worst
         return False
 
     @property

@@ -22,7 +22,7 @@ RIVALS = "pso", "scatter_search", "annealing", "tabu_search", "basin_filling"
 # Each of these modules has `solve`, a self-checking dataclass `Settings` of its options, and `warm_up`.
 BUILT_IN = {"qpas": "qpas.solvers.paper", "fast": "qpas.solvers.fast", "slsqp": "qpas.solvers.slsqp"}
 BUILT_IN |= {name: f"qpas.solvers.rivals.{name}" for name in RIVALS}
-OPTIMAL = 2e-10  # this close to the lower bound, nothing is left to find
+OPTIMAL = 2e-10  # a search stops once its radius is within this share of the lower bound
 
 
 def check_signature(function: Callable[..., Any], what: str, /, *arguments: str, **options: Any) -> None:
@@ -59,20 +59,20 @@ class Solver:
     @property
     def _module(self) -> Any:
         home = getattr(self.function, "__module__", None)
-        return import_module(home) if home is not None and home in BUILT_IN.values() else None
+        return import_module(str(home)) if home in BUILT_IN.values() else None
 
     @property
     def signature(self) -> inspect.Signature:
-        """Its parameters include the options, with their annotations."""
+        """A signature that has the solver's options among its parameters, with their annotations."""
         return inspect.signature(self._module.Settings if self._module else self.function)
 
     def check_honours(self, instance: Instance) -> None:
-        """A solver function names the deck rules that it keeps in its attribute `honours`, and sees no others."""
+        """Decline an instance with a rule or an objective that the function's attribute `honours` does not name."""
         if ignored := [name for name in instance.rules.names if name not in getattr(self.function, "honours", ())]:
             raise Declined(f"solver {self.name} cannot honour {', '.join(ignored)}; fast and slsqp can")
 
     def warm_up(self, instance: Instance | None = None) -> None:
-        """Compile or load the kernels, so that no budget pays for it."""
+        """Compile or load the kernels, so that this takes none of a budget's time."""
         if module := self._module:
             with fewer_collections():
                 if instance is not None and instance.rules and hasattr(module, "warm_up_for_rules"):
@@ -97,9 +97,8 @@ class Result:
 
 def _hardest_rule(report: Report) -> str:
     text = "No legal layout was found in time, which proves nothing"
-    if not report.nearest_miss:
+    if not (fault := report.nearest_miss):
         return text
-    fault = report.nearest_miss[0]
     return f"{text}. The hardest rule to meet was {quote(fault.rule)}: at best, {fault.message}"
 
 

@@ -1,4 +1,4 @@
-"""SciPy's SLSQP with exact gradients from random starts: what an engineer would write first."""
+"""SciPy's SLSQP with exact gradients from random starts: the plain reference for the other solvers."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -16,9 +16,10 @@ from qpas.problem.rules import RULE_NAMES
 from qpas.problem.verify import in_range
 from qpas.solvers.contract import Budget, Report
 from qpas.solvers.slsqp.deck import DeckProgramme
-from qpas.solvers.slsqp.programme import Programme
+from qpas.solvers.slsqp.programme import BaseProgramme, Programme
 
-# SLSQP is dense, with a constraint for every pair. One start on REFERENCE_DISCS takes about REFERENCE_SECONDS.
+# SLSQP is dense, with a constraint for every pair. One start on REFERENCE_DISCS takes about REFERENCE_SECONDS,
+# and the time grows as the number of discs to the power GROWTH.
 REFERENCE_DISCS, REFERENCE_SECONDS, GROWTH = 40, 2.0, 4
 MOST_DISCS = 100  # past this, one step outlasts the time by which a budget may be overrun
 MOST_STEPS = 1000
@@ -27,7 +28,7 @@ ALWAYS = 12  # up to this many discs, a start takes a few milliseconds
 
 @dataclass(frozen=True)
 class Settings:
-    """It has none."""
+    """This solver has no options."""
 
 
 def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: Report) -> None:
@@ -55,7 +56,7 @@ solve.honours = RULE_NAMES  # type: ignore[attr-defined]
 
 
 def most_discs(seconds: float | None) -> int:
-    """The size at which one start takes the whole budget."""
+    """The number of discs at which one start takes the whole budget."""
     if seconds is None:
         return MOST_DISCS
     return min(max(round(REFERENCE_DISCS * (seconds / REFERENCE_SECONDS) ** (1 / GROWTH)), ALWAYS), MOST_DISCS)
@@ -67,11 +68,11 @@ def warm_up() -> None:
 
 @cache
 def _blas() -> ThreadpoolController:
-    import_module("scipy.optimize")  # brings a BLAS of its own
+    import_module("scipy.optimize")  # loads a BLAS of its own, which the controller must find
     return ThreadpoolController()
 
 
-def _minimise(programme: Programme | DeckProgramme, budget: Budget, rng: np.random.Generator) -> Any:
+def _minimise(programme: BaseProgramme, budget: Budget, rng: np.random.Generator) -> Any:
     from scipy.optimize import minimize
 
     def stop_in_time(intermediate_result: object) -> None:

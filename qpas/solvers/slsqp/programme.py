@@ -1,4 +1,4 @@
-"""The plain problem as a nonlinear programme."""
+"""The problem as a nonlinear programme: its variables and objective, and its constraints where it has no deck rules."""
 
 import math
 from typing import Any
@@ -9,30 +9,56 @@ from qpas.problem.instance import Floats, Instance
 from qpas.solvers.contract import Budget
 
 
-class Programme:
-    """Minimise R over the variables (x₁, y₁, …, xₙ, yₙ, R), in units of the root-mean-square radius."""
+class BaseProgramme:
+    """The variables are each free disc's x and y, and then R, in units of the root-mean-square radius."""
 
     def __init__(self, instance: Instance, budget: Budget) -> None:
-        self.radii, self.budget = instance.radii / instance.rms_radius, budget
+        n, rules, unit, places = len(instance), instance.rules, instance.rms_radius, instance.rules.places
+        self.radii, self.budget = instance.radii / unit, budget
+        self.free = np.array([disc for disc in range(n) if disc not in places])
+        self._pins = np.array([places.get(disc, (0, 0)) for disc in range(n + 1)]) / unit
+        pulls = rules.objective.pulls(instance)
+        self._shares = pulls / (pulls.sum() or 1) if rules.objective.container_is_given else None
+        self._least_radius = float((np.hypot(*self._pins[:n].T) + self.radii).max())
+        self._deck_radius = rules.deck_radius and rules.deck_radius / unit
+        radius_bounds = self._deck_radius or self._least_radius, self._deck_radius
+        self.bounds = [*[(None, None)] * (2 * len(self.free)), radius_bounds]
+        self.constraints: list[dict[str, Any]] = []
+
+    def start(self, rng: np.random.Generator) -> Floats:
+        size = min(max(1.3 * math.sqrt(len(self.radii)), self._least_radius), self._deck_radius or math.inf)
+        return np.append(rng.uniform(-0.7 * size, 0.7 * size, 2 * len(self.free)), self._deck_radius or size)
+
+    def points(self, variables: Floats) -> Floats:
+        """The centre of every disc, and then the axis as point n."""
+        points = self._pins.copy()
+        points[self.free] = variables[:-1].reshape(-1, 2)
+        return points
+
+    def centers(self, variables: Floats) -> Floats:
+        return self.points(variables)[:-1]
+
+    def objective(self, variables: Floats) -> float:
+        if self._shares is None:
+            return float(variables[-1])
+        return float(self._shares @ (self.centers(variables) ** 2).sum(axis=1))
+
+    def objective_gradient(self, variables: Floats) -> Floats:
+        if self._shares is None:
+            return np.append(np.zeros(len(variables) - 1), 1)
+        return np.append(2 * (self._shares[:, None] * self.centers(variables))[self.free], 0)
+
+
+class Programme(BaseProgramme):
+    """Without deck rules every disc is free, and the constraints need no margin, since the result can be scaled."""
+
+    def __init__(self, instance: Instance, budget: Budget) -> None:
+        super().__init__(instance, budget)
         self.first, self.second = np.triu_indices(len(instance), 1)
-        self.bounds = [(None, None)] * (2 * len(instance)) + [(self.radii.max(), None)]
-        self.constraints: list[dict[str, Any]] = [{"type": "ineq", "fun": self.slack, "jac": self.slack_gradient}]
+        self.constraints.append({"type": "ineq", "fun": self.slack, "jac": self.slack_gradient})
         if instance.weights.any():
             moments = np.pad(np.kron(instance.weights, np.eye(2)), ((0, 0), (0, 1)))
             self.constraints.append({"type": "eq", "fun": moments.dot, "jac": lambda _: moments})
-
-    def start(self, rng: np.random.Generator) -> Floats:
-        size = 1.3 * math.sqrt(len(self.radii))
-        return np.append(rng.uniform(-0.7 * size, 0.7 * size, 2 * len(self.radii)), size)
-
-    def centers(self, variables: Floats) -> Floats:
-        return variables[:-1].reshape(-1, 2)
-
-    def objective(self, variables: Floats) -> float:
-        return float(variables[-1])
-
-    def objective_gradient(self, variables: Floats) -> Floats:
-        return np.append(np.zeros(len(variables) - 1), 1)
 
     def slack(self, variables: Floats) -> Floats:
         """Squared distances less their least legal values, for each pair and then for the wall."""
