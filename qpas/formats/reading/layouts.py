@@ -69,5 +69,7 @@ def read_layout(content: bytes, name: str, options: ReadOptions | None = None) -
 def _stated(table: Table, key: str, values: set[str]) -> float | None:
     """The one value of a column that repeats it on every row."""
     if len(values) > 1:
-        raise InputError(f"{quote(table.name)} gives more than one {key.replace('_', ' ')}: {' and '.join(sorted(values)[:2])}")
+        raise InputError(
+            f"{quote(table.name)} gives more than one {key.replace('_', ' ')}: {' and '.join(sorted(values)[:2])}"
+        )
     return float(values.pop()) if values else None

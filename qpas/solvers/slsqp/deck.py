@@ -54,7 +54,8 @@ class DeckProgramme(BaseProgramme):
 
     def _add_distances(self, kind: str, limits: list[tuple[int, int, float, int]]) -> None:
         if limits:
-            self._add(kind, partial(_distances, *map(np.array, zip(*limits, strict=True))))
+            first, second, distances, signs = map(np.array, zip(*limits, strict=True))
+            self._add(kind, partial(_distances, first, second, distances, signs))
 
     def _inside(self, points: Floats, radius: float) -> Any:
         self.budget.spend()
