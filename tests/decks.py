@@ -24,7 +24,7 @@ def random_deck(seed, least=10, most=30):
         apart[i, int(rng.choice([j for j in range(n) if j != i and (i, j) != (n - 2, 0)]))] = round(
             rng.uniform(0.2, 0.7) * size, 2
         )
-    limit = round(rng.uniform(0.05, 0.5) * masses.sum(), 2) if rng.random() < 0.4 else 0
+    limit = round(rng.uniform(0.05, 0.5) * masses.sum(), 2) if rng.random() < 0.4 else None
     return {
         "radii": radii,
         "masses": masses,

@@ -107,6 +107,12 @@ class Job:
         named = [f"{key}={self.params[key]}" for key in keys if key in self.params and key not in unnamed]
         return " ".join(named) or f"solver={self.solver.name}"
 
+    def remarks_on_typed(self, overrides: Iterable[str]) -> Iterator[str]:
+        """A warning for an override that does not do what its user is likely to expect."""
+        typed = {key.lstrip("+"): value for key, _, value in (each.partition("=") for each in overrides)}
+        if not self.instance.balance and typed.get("max_imbalance", "null").lower() != "null":
+            yield "Warning: max_imbalance=0 sets no limit beside balance=false. For J = 0, give balance=true."
+
     def run_name(self, variant: str) -> str:
         return f"{self.instance.name} {variant} seed={self.seed}"
 

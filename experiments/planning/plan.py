@@ -51,6 +51,7 @@ class Planner:
                 for *settings, seed in itertools.product(*grid.values(), seeds):
                     planned = self._job([*preset, *settings], seed)
                     coverage.add(planned.job, jobs.setdefault(planned.job.key, planned).job)
+                    self.remarks += planned.job.remarks_on_typed(planned.overrides)
                     places.add(planned.job.tracking)
         known = set().union(*self._group_keys.values())
         if unknown := sorted(asked - known):

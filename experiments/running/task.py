@@ -131,7 +131,7 @@ class Task:
             raise Refusal(str(error) if isinstance(error, InputError) else first_line(error)) from None
         if job.how_read and not self.jobs and not number:
             tell(*job.how_read)
-        for remark in () if self.jobs else remarks_on([job]):
+        for remark in () if self.jobs else (*job.remarks_on_typed(hydra.overrides.task), *remarks_on([job])):
             _tell_once(self.sweep, remark)
         variant = job.variant(hydra.overrides.task, self.unnamed)
         self.notes.write(Note(number, "started"))

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from qpas.formats.reading.options import ReadOptions
 
 ILLEGAL, BAD_INPUT = 1, 2
-MOST_FAULTS = 50  # of a study that are printed
+MOST_FAULTS = 50  # the number of a study's faults that are printed
 
 
 def verify(
@@ -27,7 +27,12 @@ def verify(
     tolerance: Annotated[
         float, typer.Option(metavar="DISTANCE", help="Forgive faults up to this size, for rounded coordinates.")
     ] = 0,
-    balance: Annotated[bool, typer.Option(help="Check that the centre of mass is on the centre.")] = True,
+    balance: Annotated[
+        bool,
+        typer.Option(
+            help="Check that the centre of mass is on the axis. A file's max_imbalance is checked either way."
+        ),
+    ] = True,
     decimal: Decimal = None,
     encoding: Encoding = None,
 ) -> None:
@@ -92,7 +97,11 @@ def _verify_layout(layout: str, options: "ReadOptions", tolerance: float, balanc
     except IllegalLayout as fault:
         say(f"Illegal: {fault}.")
         return False
-    instance = replace(claim.instance, balance=balance and claim.instance.balance)
+    instance = claim.instance
+    if not instance.balance:  # without masses, a limit on the imbalance cannot be checked
+        instance = replace(instance, rules=replace(instance.rules, max_imbalance=0.0))
+    elif not balance and not instance.rules.max_imbalance:
+        instance = replace(instance, balance=False)
     exact = faults(instance, claim.centers, claim.radius)
     found = faults(instance, claim.centers, claim.radius, tolerance) if exact and tolerance else exact
     verdict = "Illegal" if found else f"Legal within {tolerance:g}" if exact else "Legal, exactly"

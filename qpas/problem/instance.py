@@ -67,7 +67,7 @@ class Instance:
     ) -> "Instance":
         """The same discs, with these rules for the whole deck and this objective in place of any earlier ones.
 
-        A limit on the imbalance holds even without `balance`. `limits` takes any other rule of `LIMITS` by its name.
+        A `max_imbalance` holds even without `balance`, and 0 means balance. `limits` takes the other `LIMITS` by name.
         """
         limits["max_imbalance"] = max_imbalance
         limits |= {rule.name: rule.checked(limits.get(rule.name)) for rule in LIMITS}
@@ -77,7 +77,7 @@ class Instance:
         deck_radius = check_number("radius", radius, most=LARGEST_RADIUS) if objective.container_is_given else None
         return replace(
             self,
-            balance=check_switch("balance", balance) or limits["max_imbalance"] > 0,
+            balance=check_switch("balance", balance) or max_imbalance is not None,
             clearance=check_number("clearance", clearance, zero=True, most=LARGEST_RADIUS),
             wall_clearance=check_number("wall_clearance", wall_clearance, zero=True, most=LARGEST_RADIUS),
             rules=replace(self.rules, deck_radius=deck_radius, objective=objective, **limits),
@@ -87,7 +87,10 @@ class Instance:
         """The same discs, some of them pinned, kept at an offset, or kept apart. What `under` set stays."""
         n = len(self)
         rules = replace(
-            self.rules, fixed=Fixed.checked(n, fixed), offsets=Offsets.checked(n, offsets), apart=Apart.checked(n, apart)
+            self.rules,
+            fixed=Fixed.checked(n, fixed),
+            offsets=Offsets.checked(n, offsets),
+            apart=Apart.checked(n, apart),
         )
         return replace(self, rules=rules)
 
@@ -143,7 +146,9 @@ class Instance:
             half = Fraction(self.clearance) / 2
             radii = np.array([_round_up(Fraction(radius) + half) for radius in radii.tolist()])
             radii.flags.writeable = False
-        return replace(self, radii=radii, clearance=0.0, wall_clearance=0.0, rules=rules, unpadded=self.unpadded or self)
+        return replace(
+            self, radii=radii, clearance=0.0, wall_clearance=0.0, rules=rules, unpadded=self.unpadded or self
+        )
 
     @property
     def rim(self) -> float:

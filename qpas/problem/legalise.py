@@ -10,7 +10,7 @@ from qpas.problem.instance import Floats, Instance, Ints
 from qpas.problem.pairs import EPSILON, close_pairs, is_heap
 from qpas.problem.verify import in_range
 
-MARGIN = 8 * EPSILON  # times the layout's extent: room for the rounding of the spread and of the last centring
+MARGIN = 8 * EPSILON  # the gap left for the rounding of scaling and centring, as a share of the layout's extent
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 ATTEMPTS, SHIFTS = 8, 3
 
@@ -30,7 +30,7 @@ def legalise(instance: Instance, centers: ArrayLike) -> Floats:
         spread, stacked = _spread(instance, result, margin)
         if not stacked.any():
             return _centred(instance, result * spread)
-        # No scaling parts discs on the same spot, so step them aside first.
+        # No scaling separates discs on the same spot, so step them aside first.
         discs = np.flatnonzero(stacked)
         steps = (instance.radii[discs] + 8 * margin) * np.sqrt(np.arange(1, len(discs) + 1))
         result[discs] += (steps * [np.cos(GOLDEN_ANGLE * discs), np.sin(GOLDEN_ANGLE * discs)]).T
@@ -51,7 +51,7 @@ def checked_centers(instance: Instance, centers: ArrayLike) -> Floats:
 
 
 def _rebalanced(instance: Instance, centers: Floats) -> Floats:
-    """Newton's method, since a disc on a circle may only slide along it."""
+    """Put pinned discs back, and shift the rest into balance. A disc on a circle only slides, so this iterates."""
     places, circles, weights = instance.rules.places, instance.rules.circles, instance.weights
     free = np.ones(len(instance))
     for disc, at in places.items():
@@ -68,7 +68,10 @@ def _rebalanced(instance: Instance, centers: Floats) -> Floats:
         tangents = np.column_stack([-np.sin(angles), np.cos(angles)])
         mobility[on_circles] = tangents[:, :, None] * tangents[:, None, :]
         shift = np.linalg.lstsq(np.tensordot(weights, mobility, 1), centroid * (allowed / offset - 1), rcond=1e-9)[0]
-        centers[free > 0] += (mobility @ shift)[free > 0]
+        shifted = centers[free > 0] + (mobility @ shift)[free > 0]
+        if not in_range(shifted):  # the free discs are too light to balance the pinned ones
+            break
+        centers[free > 0] = shifted
     return centers
 
 
@@ -77,7 +80,7 @@ def _centred(instance: Instance, centers: Floats) -> Floats:
 
 
 def _spread(instance: Instance, centers: Floats, margin: float, known: float = 1.0) -> tuple[float, np.ndarray]:
-    """The least scale that parts all the discs, and which of them no scale can part.
+    """The least scale that separates all the discs, and a mask of those that share a spot, which no scale can.
 
     The scale is at least `known`, so only the pairs that would still touch at that scale are visited.
     """

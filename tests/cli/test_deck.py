@@ -127,3 +127,34 @@ def test_a_sweep_compares_inertia_and_skips_a_solver_that_cannot(tmp_path):
     assert [run.metrics["inertia"] for run in stored(tmp_path)] == pytest.approx([27.5] * 4, rel=1e-4)
     command("report", "--out", "r.html", cwd=tmp_path)
     assert "median inertia" in (tmp_path / "r.html").read_text()
+
+
+def test_solve_takes_a_max_imbalance_of_zero_for_balance(tmp_path):
+    options = "--no-balance", "--max-imbalance", 0, "--solver", "slsqp", "--seconds", 0.2, "--json"
+    layout = json.loads(command("solve", "-", *options, cwd=tmp_path, input="r,mass\n1,3\n1,1").stdout)
+    assert (layout["balance"], layout["J"]) == (True, pytest.approx(0, abs=1e-12))
+
+
+@pytest.mark.parametrize("mode", [["seed=0"], ["-m", "seed=0,1", "hydra/launcher=basic"]])
+def test_in_a_sweep_a_max_imbalance_of_zero_sets_no_limit_and_gets_a_warning(mode, tmp_path):
+    (tmp_path / "a.csv").write_text("r,mass\n1,3\n1,1")
+    run = "run", *mode, "instance=a.csv", "solver=slsqp", "evaluations=500"
+    for keys, warnings in ("balance=false max_imbalance=0", 1), ("balance=false", 0), ("max_imbalance=0", 0):
+        done = command(*run, *keys.split(), cwd=tmp_path)
+        assert (done.stdout + done.stderr).count("Warning: max_imbalance=0 sets no limit") == warnings
+    assert {(each.params["balance"], round(each.metrics["R0"], 6)) for each in stored(tmp_path)} == {
+        ("false", 2),
+        ("true", 2.5),
+    }
+
+
+def test_verify_checks_a_max_imbalance_exactly_when_it_says_so(tmp_path):
+    def verify(limit, status, **mass):
+        discs = [{"radius": 1, "x": x, "y": 0} | mass for x in (0, 4)]
+        layout = json.dumps({"max_imbalance": limit, "discs": discs})
+        return command("verify", "-", "--no-balance", cwd=tmp_path, status=status, input=layout).stdout
+
+    assert "J = 4 is 1 above" in verify(3, status=1, mass=1)
+    assert "Deck rules checked: max_imbalance" in verify(5, status=0, mass=1)
+    assert "Balance was not checked" in verify(0, status=0, mass=1)
+    assert "max_imbalance" not in verify(3, status=0)

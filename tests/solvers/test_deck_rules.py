@@ -182,3 +182,15 @@ def test_a_solver_sees_only_the_rules_that_it_honours():
         qpas.solve([1, 1], solver="qpas", max_imbalance=1)
     solve.honours = {"fixed"}
     assert run(Solver("mine", solve), instance, Budget(1), 0).layout.radius == pytest.approx(7)
+
+
+def test_a_max_imbalance_of_zero_means_balance():
+    unbalanced = {"radii": [1, 1], "masses": [3, 1], "balance": False, "solver": "slsqp", "evaluations": 500}
+    assert qpas.solve(**unbalanced, seed=SEED).radius == pytest.approx(2)
+    assert qpas.solve(**unbalanced, seed=SEED, max_imbalance=0).radius == pytest.approx(2.5)
+
+
+@pytest.mark.parametrize("solver", WORK)
+def test_a_pin_that_is_too_heavy_to_balance_gives_no_layout(solver):
+    with pytest.raises(qpas.NoLayout, match="No legal layout"):
+        qpas.solve([1, 1, 1], [1e120, 1, 1], fixed={0: (2, 0)}, solver=solver, evaluations=WORK[solver], seed=SEED)

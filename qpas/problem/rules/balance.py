@@ -36,6 +36,10 @@ class Balance(Limit):
     def checked(self, value: Any) -> float:
         return super().checked(value) or 0.0
 
+    def from_key(self, value: Any) -> Any:
+        """A sweep's default is 0, so there and in layout files 0 sets no limit, and `balance` alone decides."""
+        return self.checked(value) or None
+
     def fault(self, instance: Instance, centers: Floats, radius: float, tolerance: float) -> Fault | None:
         doubt = 2 * EPSILON * np.abs(centers).max()
         if _centroid_offset(instance, centers) + doubt < float(BALANCE) * radius + tolerance:
