@@ -1,0 +1,49 @@
+"""The examples of docs/extending.md, applied to a copy of the source as a reader would apply them."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from support import manual_files, manual_page, shell_script
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture
+def source(tmp_path):
+    return shutil.copytree(ROOT / "qpas", tmp_path / "source/qpas", ignore=shutil.ignore_patterns("__pycache__"))
+
+
+def edit(file, old, new):
+    assert old in file.read_text()
+    file.write_text(file.read_text().replace(old, new, 1))
+
+
+def test_an_objective_needs_one_module(source, tmp_path):
+    code, commands = re.findall(r"```\w+\n(.*?)```", manual_page("extending"), re.DOTALL)[:2]
+    edit(source / "problem/objectives.py", "\nOBJECTIVES:", f"\n{code}\nOBJECTIVES:")
+    edit(source / "problem/objectives.py", "Inertia()", "Inertia(), AreaMoment()")
+    commands += "qpas solve layout.csv --minimise area_moment --radius 40 --clearance 1 --seconds 1 --out layout.json"
+    done = shell_script(commands, tmp_path, PYTHONPATH=str(source.parent))
+    assert "Deck rules checked: area_moment" in done.stdout
+    assert "Mean moment of area at the end of the budget" in done.stdout
+    assert "Warning" not in done.stderr
+    layout = json.loads((tmp_path / "layout.json").read_text())
+    terms = (np.pi * disc["radius"] ** 2 * (disc["x"] ** 2 + disc["y"] ** 2) for disc in layout["discs"])
+    assert (layout["minimise"], layout["area_moment"]) == ("area_moment", pytest.approx(sum(terms)))
+    assert "area_moment" in next(tmp_path.glob("*/results.csv")).read_text()
+
+
+def test_a_listed_rule_is_read_and_verified(source, tmp_path):
+    for name, code in manual_files("extending").items():
+        (source.parent / name).write_text(code)
+    rules = source / "problem/rules/__init__.py"
+    edit(rules, "\nRULES: tuple[Rule, ...] = ", "\nfrom qpas.problem.rules.max_y import MaxY\nRULES = MaxY(), ")
+    edit(rules, "    deck_radius:", "    max_y: float | None = None\n    deck_radius:")
+    (tmp_path / "layout.csv").write_text("radius,x,y,max_y\n1,0,1.5,1\n1,0,-1,1")
+    done = shell_script("! qpas verify layout.csv", tmp_path, PYTHONPATH=str(source.parent))
+    assert "max_y: disc 1 is 0.5 beyond max_y" in done.stdout
