@@ -15,7 +15,7 @@ best_known: null    # a CSV of instance,R0, from which gaps and target_gap count
 balance: true       # false is plain circle packing
 clearance: 0        # the gap between discs
 wall_clearance: 0   # the gap at the wall
-max_imbalance: 0    # how large J may be
+max_imbalance: 0    # the largest J (total mass times the centroid's offset) allowed; 0 leaves it to balance
 minimise: radius    # or inertia, on a deck of the given radius
 
 seed: 0             # with -m, 0 to 4

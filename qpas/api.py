@@ -1,4 +1,4 @@
-"""`qpas.solve`."""
+"""`qpas.solve`, the library's entry point."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -35,10 +35,10 @@ def solve(
     """Pack discs into the smallest circle found within the budget. The layout is exactly legal.
 
     Args:
-        radii: one for each disc.
-        masses: one for each disc; r² if not given.
-        seconds: the budget in wall time, without compiling.
-        seed: of the search's random numbers.
+        radii: the radius of each disc.
+        masses: the mass of each disc; r² if not given.
+        seconds: the budget in wall time. Compiling does not count towards it.
+        seed: the seed of the search's random numbers.
         balance: keep the centre of mass on the container's centre.
         solver: "fast", "qpas" (the paper's method), "slsqp", or one of the rivals in docs/rivals.md.
         jobs: cores to search on; only "fast" can use more than one.
@@ -49,8 +49,10 @@ def solve(
         fixed: {i: (x, y)} keeps disc i exactly there. With mass 0 it is a column or a keep-out zone.
         offsets: {i: (least, most)} bounds its centre's distance from the axis. Either may be None.
         apart: {(i, j): gap} keeps at least this gap between two discs, edge to edge.
-        max_imbalance: how large J may be.
-        minimise: "radius", or "inertia" about the axis on a deck of the given `radius`.
+        max_imbalance: the largest static imbalance J allowed: total mass times the centroid's distance from the axis.
+            It holds even with `balance=False`, and 0 means balance.
+        minimise: the objective: the container's "radius", or the moment of "inertia" about the axis. Any but
+            "radius" needs the deck's `radius`.
         **options: the solver's own settings, such as `jump="random"` for "qpas".
 
     Raises:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from qpas.problem.layout import Layout
 
 DOES_NOT_FIT, INTERRUPTED = 1, 130
-QUIET_SECONDS = 2  # between lines of progress, away from a terminal
+QUIET_SECONDS = 2  # the least time between lines of progress when standard error is not a terminal
 
 
 def solve(
@@ -31,37 +31,72 @@ def solve(
     out: Annotated[
         list[Path] | None, Option(metavar="FILE", help="Write .json, .csv, .svg, .png, .pdf, .dxf or .pac; repeatable.")
     ] = None,
-    seconds: Annotated[float, Option(metavar="S", help="How long to search.")] = 10,
-    seed: Annotated[int, Option(metavar="N")] = 0,
+    seconds: Annotated[float, Option(metavar="S", help="How many seconds to search for.")] = 10,
+    seed: Annotated[int, Option(metavar="N", help="The seed of the search's random numbers.")] = 0,
     solver: Annotated[str, Option(metavar="NAME", help="fast, qpas, slsqp, or a rival such as annealing.")] = "fast",
     jobs: Annotated[int | None, Option(metavar="N", help="Cores to search on. [default: all]")] = None,
-    balance: Annotated[bool, Option(help="Keep the centre of mass on the centre.")] = True,
-    clearance: Annotated[float, Option(metavar="GAP", help="The gap between discs.")] = 0,
-    wall_clearance: Annotated[float, Option(metavar="GAP", help="The gap at the wall.")] = 0,
-    radius: Annotated[float | None, Option(metavar="R", help="Ask whether the discs fit this radius.")] = None,
-    max_imbalance: Annotated[float | None, Option(metavar="J", help="How large J may be.")] = None,
+    balance: Annotated[
+        bool, Option(help="Keep the centre of mass on the axis, which is the container's centre.")
+    ] = True,
+    clearance: Annotated[float, Option(metavar="GAP", help="The least gap between two discs, edge to edge.")] = 0,
+    wall_clearance: Annotated[float, Option(metavar="GAP", help="The least gap between a disc and the wall.")] = 0,
+    radius: Annotated[
+        float | None,
+        Option(
+            metavar="R",
+            help="Stop once the discs fit this radius. For --minimise, it is the deck's radius.",
+        ),
+    ] = None,
+    max_imbalance: Annotated[
+        float | None,
+        Option(
+            metavar="J",
+            help="The largest static imbalance J allowed: total mass times the centroid's distance from the axis. "
+            "It holds even with --no-balance, and 0 means balance.",
+        ),
+    ] = None,
     minimise: Annotated[
-        str, Option(metavar="radius|inertia", help="The container, or the inertia on a deck of --radius.")
+        str,
+        Option(
+            metavar="OBJECTIVE",
+            help="The container's radius, or the discs' moment of inertia about the axis: radius or inertia. "
+            "Any objective but radius needs --radius.",
+        ),
     ] = "radius",
-    json: Annotated[bool, Option("--json", help="Print the layout alone on standard output.")] = False,
+    json: Annotated[
+        bool, Option("--json", help="Print the layout as JSON on standard output, and all else on standard error.")
+    ] = False,
     decimal: Decimal = None,
     encoding: Encoding = None,
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="Which sheet of a workbook to read.")] = None,
     column: Annotated[
         list[str] | None,
         Option(
             metavar="ROLE[=HEADING]",
-            help="The heading or number of the column for radius, diameter, area, mass, label, quantity or a rule, or "
-            "of one to ignore; repeatable.",
+            help="Say what a column holds, by its heading or number, as in diameter=OD. ROLE is radius, diameter, "
+            "area, mass, label, quantity, a rule's column such as fixed_x, or ignore. Repeatable.",
         ),
     ] = None,
-    missing_mass: Annotated[str | None, Option(metavar="MASS|r2", help="The mass for rows that have none.")] = None,
-    hidden_rows: Annotated[str | None, Option(metavar="pack|skip", help="A workbook's hidden rows.")] = None,
+    missing_mass: Annotated[
+        str | None,
+        Option(metavar="MASS|r2", help="The mass for rows that have none; r2 gives each its radius squared."),
+    ] = None,
+    hidden_rows: Annotated[
+        str | None, Option(metavar="pack|skip", help="Whether to pack or skip the hidden rows of a workbook.")
+    ] = None,
     first_number: Annotated[
-        str | None, Option(metavar="count|radius", help="What the first number of a bare list is.")
+        str | None,
+        Option(
+            metavar="count|radius",
+            help="In a list of bare numbers, whether the first is the count of discs or a radius.",
+        ),
     ] = None,
 ) -> None:
-    """Pack one file of discs, without tracking."""
+    """Pack one file of discs, without logging a run to MLflow.
+
+    It prints the container's radius R0 and the static imbalance J, which is the total mass times the distance of the
+    centre of mass from the axis.
+    """
     from qpas.api import solver_on_cores
     from qpas.console import say, tell
     from qpas.formats.reading.discs import load_discs
@@ -98,7 +133,7 @@ def solve(
         (tell if json else say)(*_summary(layout, reading.unit))
     if radius is not None:
         (tell if json else say)(_answer(layout, radius))
-    if layout.fit != "cannot fit":  # there was no search, so no layout worth replacing a file for
+    if layout.fit != "cannot fit":  # otherwise no search ran, and its first layout must not replace a file
         if json:
             print(to_json(layout), end="")
         _write_all(layout, targets, reading.unit)
@@ -110,20 +145,20 @@ def _cores() -> int:
 
 
 @contextmanager
-def _progress(score: str) -> Iterator[Callable[[float], None]]:
+def _progress(metric: str) -> Iterator[Callable[[float], None]]:
     from qpas.console import console, tell
 
     terminal, due = console(stderr=True), time.monotonic()
 
-    def line(radius: float) -> None:
+    def line(score: float) -> None:
         nonlocal due
         if time.monotonic() >= due:
             due = time.monotonic() + QUIET_SECONDS
-            tell(f"best {score} so far: {radius:.10g}")
+            tell(f"best {metric} so far: {score:.10g}")
 
     if terminal.is_terminal:
         with terminal.status("searching", refresh_per_second=5) as status:
-            yield lambda radius: status.update(f"best {score} so far: {radius:.10g} (Ctrl-C keeps it)")
+            yield lambda score: status.update(f"best {metric} so far: {score:.10g} (Ctrl-C keeps it)")
     else:
         yield line
 
@@ -154,7 +189,7 @@ def _answer(layout: "Layout", radius: float) -> str:
 
 
 def _write_all(layout: "Layout", targets: list[Path], unit: str) -> None:
-    """One target that fails does not cost the others."""
+    """Write every file that can be written, and then report those that failed."""
     from qpas.console import tell
     from qpas.formats.writing.writers import write_layout
 

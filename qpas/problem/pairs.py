@@ -9,7 +9,7 @@ from qpas.problem.arrays import Floats, Ints
 EPSILON = float(np.finfo(np.float64).eps)
 BATCH = 1 << 17  # pairs at a time: bounds memory even when every disc lies on the same spot
 SLANT = np.array([0.6, 0.8])  # a unit vector along neither an axis nor a diagonal
-MOST_NEIGHBOURS = 16  # pairs for each disc; a layout that is nearly legal has about 3 that touch
+MOST_NEIGHBOURS = 16  # more close pairs for each disc than this make a heap; a nearly legal layout has about 3
 
 
 def is_heap(pairs: int, discs: int) -> bool:

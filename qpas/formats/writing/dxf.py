@@ -27,7 +27,9 @@ def to_dxf(layout: Layout, unit: str = "") -> str:
     for start, end in separations_of(layout):
         space.add_line(start, end, dxfattribs={"layer": "SEPARATIONS"})
     for offset in offsets_of(layout):
-        space.add_arc((0, 0), offset, 0, 360, dxfattribs={"layer": "OFFSETS"})  # so that every circle is a part
+        space.add_arc(
+            (0, 0), offset, 0, 360, dxfattribs={"layer": "OFFSETS"}
+        )  # an arc, so that CAD does not count it as a disc
     discs = zip(instance.labels, instance.radii.tolist(), layout.centers.tolist(), kinds_of(layout), strict=True)
     for label, radius, centre, kind in discs:
         space.add_circle(centre, radius, dxfattribs={"layer": LAYER_OF[kind]})

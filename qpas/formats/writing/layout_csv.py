@@ -15,7 +15,7 @@ NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?")
 
 
 def to_csv(layout: Layout) -> str:
-    """R0 is repeated on every row, and so is any rule that is not the usual one."""
+    """R0 is repeated on every row, and so is each rule of the whole deck that differs from its default."""
     instance = layout.instance
     facts = {"R0": repr(layout.radius)} | ({} if instance.balance else {"balance": "false"})
     facts |= {key: repr(gap) for key in ("clearance", "wall_clearance") if (gap := getattr(instance, key))}

@@ -11,7 +11,7 @@ Kind = Literal["free", "pinned", "keep-out"]
 
 
 class Separation(NamedTuple):
-    """From the edge of one disc to the edge of the other."""
+    """A line from the edge of one disc to the edge of the other."""
 
     start: tuple[float, float]
     end: tuple[float, float]
@@ -24,7 +24,7 @@ def kinds_of(layout: Layout) -> list[Kind]:
 
 
 def separations_of(layout: Layout) -> list[Separation]:
-    """Those with the least to spare."""
+    """The separations to draw: those with the least distance to spare."""
     radii, centers, found = layout.instance.radii, layout.centers, []
     for (i, j), gap in layout.instance.rules.apart.items():
         distance = math.dist(centers[i], centers[j])
@@ -35,7 +35,7 @@ def separations_of(layout: Layout) -> list[Separation]:
 
 
 def offsets_of(layout: Layout) -> list[float]:
-    """The radii of the circles that bound some disc's centre, if they are few."""
+    """The radii of the circles that bound some disc's centre; none if there are too many to draw."""
     spans = layout.instance.rules.offsets.values()
     offsets = sorted({offset for span in spans for offset in span if 0 < offset < container_radius(layout)})
     return offsets if len(offsets) <= MOST_OFFSETS else []

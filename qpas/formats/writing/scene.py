@@ -14,7 +14,7 @@ INK, MARK, RULE = "#1b2733", "#d1261c", "#c96a00"
 KEEP_OUT, HATCH = "#f1f1f1", "#b5b5b5"
 PINNED_OUTLINE = 0.013
 LARGEST_TEXT, SMALLEST_TEXT = 0.07, 0.011
-GLYPH_WIDTH = 0.62  # of the text's height, for a typical sans-serif character
+GLYPH_WIDTH = 0.62  # a typical sans-serif character's width, as a share of the text's height
 LONGEST_LABEL = 24
 FULL_CAPTION = 0.018  # a disc shows its mass if that leaves the text at least this tall
 
@@ -29,7 +29,7 @@ class Disc(NamedTuple):
 
 
 class Text(NamedTuple):
-    x: float  # of its middle
+    x: float  # of the text's middle
     baseline: float
     height: float
     text: str
