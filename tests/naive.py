@@ -96,3 +96,15 @@ def deck_is_legal(
         sum(Fraction(float(mass)) * point[axis] for mass, point in zip(masses, at, strict=True)) for axis in (0, 1)
     )
     return not max_imbalance or sum(moment**2 for moment in moments) <= Fraction(max_imbalance) ** 2
+
+
+def rule_energy(centers, free, offsets, links, pulls):
+    """Of the springs on the first `free` discs. `offsets` are (least, most), and `links` are {(i, j): distance}."""
+    total = 0.0
+    for center, (least, most), pull in list(zip(centers, offsets, pulls, strict=True))[:free]:
+        offset = math.hypot(*center)
+        total += max(least - offset, offset - most, 0) ** 2 + pull * offset**2
+    moving = (
+        max(length - math.dist(centers[i], centers[j]), 0) for (i, j), length in links.items() if min(i, j) < free
+    )
+    return total + sum(depth**2 for depth in moving)

@@ -28,6 +28,7 @@ TAGS = (
     "cpu",
     "failure",
     "fit",
+    "strategy",
     "defaults",
     "best_known",
 )

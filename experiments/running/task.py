@@ -220,6 +220,8 @@ def _fill(record: RunRecord, job: Job, result: Result) -> None:
         record.metrics["gap_percent"] = gap
     if layout.fit:
         record.metrics["success"], record.tags["fit"] = float(layout.fit == "fits"), layout.fit
+    if result.strategy:
+        record.tags["strategy"] = json.dumps(result.strategy, default=str)
     record.history = {str(round(1000 * seconds)): radius for seconds, radius in result.history}
     record.history_by_evaluations = {str(spent): radius for spent, radius in result.history_by_evaluations}
     record.artifacts |= {"layout.json": to_json(layout), "layout.svg": to_svg(layout)}

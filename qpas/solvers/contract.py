@@ -94,6 +94,7 @@ class Report:
     ) -> None:
         self.counters: dict[str, float] = {}
         self.artifacts: dict[str, str] = {}  # files to keep with the run: each one's text, by its name
+        self.strategy: dict[str, object] = {}  # what the solver chose for this instance; a sweep logs it as a tag
         self.history: list[tuple[float, float]] = []  # (seconds, radius) of each noticeable gain
         self.history_by_evaluations: list[tuple[int, float]] = []  # (evaluations, radius) of the same gains
         self.centers: Floats | None = None

@@ -89,6 +89,7 @@ class Result:
     history: list[tuple[float, float]]  # (seconds, R0) of each gain; the last is the layout's
     counters: dict[str, float]
     history_by_evaluations: list[tuple[int, float]] = field(default_factory=list)  # (evaluations, R0) of those gains
+    strategy: dict[str, object] = field(default_factory=dict)
 
     @property
     def time_to_best(self) -> float:
@@ -152,7 +153,7 @@ def run(
         history = [*report.history[:-1], (report.history[-1][0], radius)]
         by_evaluations = [*report.history_by_evaluations[:-1], (report.history_by_evaluations[-1][0], radius)]
         layout = Layout(instance, report.centers, radius, fit)
-        return Result(layout, runtime, int(budget.spent), history, report.counters, by_evaluations)
+        return Result(layout, runtime, int(budget.spent), history, report.counters, by_evaluations, report.strategy)
 
     try:
         if (centers := solver.function(instance.padded, budget, rng, report, **solver.options)) is not None:

@@ -19,6 +19,7 @@ LONGEST_TAG = 5000  # the limit of older MLflow servers
 NAME_COLUMN, TAG_COLUMN = 250, 8000
 NAME_END = 30  # characters that a name keeps of its end, where the seed is
 SHORT_VALUE = 40  # characters, to which the values of a tag that is too long are cut
+LATE_TAGS = "fit", "failure", "strategy"  # those that are known only once a run has ended
 
 
 def now() -> int:
@@ -64,7 +65,7 @@ class RunRecord:
         metrics += [Metric(HISTORY, value, self.started + int(step), int(step)) for step, value in self.history.items()]
         steps = self.history_by_evaluations.items()
         metrics += [Metric(HISTORY_BY_EVALUATIONS, value, self.ended, int(step)) for step, value in steps]
-        tags = [RunTag(name, _cut(self.tags[name], TAG_COLUMN)) for name in ("fit", "failure") if name in self.tags]
+        tags = [RunTag(name, _cut(self.tags[name], TAG_COLUMN)) for name in LATE_TAGS if name in self.tags]
         store.client.log_batch(self.run_id, metrics, tags=tags, synchronous=True)
         add_artifacts(store, str(self.run_id), self.artifacts)
         store.client.set_terminated(self.run_id, self.status, self.ended)

@@ -7,29 +7,43 @@ Each check runs both solvers on the same lists and seeds, interleaved, and print
 
 import argparse
 import io
-import json
+import os
+import pickle
 import queue
 import subprocess
 import sys
 import tarfile
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
 from qpas.problem.catalogue import built_in, provenances
+from qpas.solvers.runner import RIVALS
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from decks import random_deck, roomy_radius
 
 ROOT = Path(__file__).parents[2]
 CORES = 2
 WORKER = """
-import json, sys, time, qpas
-qpas.solve([1, 2, 3], evaluations=1)
-print("ready", flush=True)
+import contextlib, hashlib, pickle, sys, time, qpas
 for line in sys.stdin:
-    began = time.perf_counter()
-    layout = qpas.solve(**json.loads(line))
-    print(json.dumps([layout.radius, time.perf_counter() - began]), flush=True)
+    arguments, result = pickle.loads(bytes.fromhex(line)), [float("nan"), 0, 0]
+    with contextlib.suppress(qpas.NoLayout):
+        qpas.solve(**arguments | {"evaluations": 1})  # compiles
+    with contextlib.suppress(qpas.NoLayout):
+        began, layout = time.perf_counter(), qpas.solve(**arguments)
+        result = [layout.radius, time.perf_counter() - began, int(hashlib.sha256(layout.centers).hexdigest()[:12], 16)]
+    print(*result, flush=True)
+"""
+COMPILE = """
+import time, qpas
+began = time.perf_counter()
+qpas.solve([1, 2, 3], evaluations=9999, **{})
+print(time.perf_counter() - began)
 """
 # Radius × count, and the best radius seen without balance.
 DUCTS = (
@@ -46,12 +60,35 @@ def problem(name, balance):
     return label, {"radii": discs.radii.tolist(), "masses": discs.masses.tolist(), "balance": balance}
 
 
-def side_by_side(problems, seconds, seeds, release):
-    """For each problem, an array of (seed, budget, radius or seconds taken). The last budget is the release's."""
+@contextmanager
+def checkout_of(release):
+    if Path(release).is_dir():
+        yield release
+        return
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", release, "qpas"], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
+        yield folder
+
+
+def print_compile_times(release):
+    """Both compile at once, on a core each, into empty caches."""
+
+    def seconds(cwd, rules):
+        with tempfile.TemporaryDirectory() as cache:
+            code, env = COMPILE.format(rules), os.environ | {"NUMBA_CACHE_DIR": cache}
+            return float(subprocess.check_output([sys.executable, "-c", code], cwd=cwd, env=env))
+
+    with checkout_of(release) as folder, ThreadPoolExecutor(CORES) as pool:
+        for name, rules in {"plain": {}, "deck": {"fixed": {0: (0, 0)}}}.items():
+            ours, theirs = pool.map(seconds, (ROOT, folder), (rules, rules))
+            print(f"{name:32} {ours:7.1f} s against {theirs:7.1f} s: {ours / theirs:.3f} of the time")
+
+
+def side_by_side(problems, seconds, seeds, release):
+    """For each problem, an array by seed and budget of (radius, seconds, digest). The last budget is the release's."""
+    with checkout_of(release) as folder:
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
         # With -c, the working folder comes first on the path.
         workers = [
@@ -60,14 +97,13 @@ def side_by_side(problems, seconds, seeds, release):
         ]
         free = queue.Queue()
         for pair in workers:
-            assert all(worker.stdout.readline() == "ready\n" for worker in pair)
             free.put(pair)
 
         def both(arguments):
             pair, results = free.get(), []
             for worker, budget in zip([pair[0]] * (len(seconds) - 1) + [pair[1]], seconds, strict=True):
-                print(json.dumps(arguments | {"seconds": budget}), file=worker.stdin)
-                results.append(json.loads(worker.stdout.readline()))
+                print(pickle.dumps(arguments | {"seconds": budget}).hex(), file=worker.stdin)
+                results.append(list(map(float, worker.stdout.readline().split())))
             free.put(pair)
             return results
 
@@ -75,7 +111,7 @@ def side_by_side(problems, seconds, seeds, release):
             runs = list(pool.map(both, [each | {"seed": seed} for each in problems.values() for seed in range(seeds)]))
         for worker in np.ravel(workers):
             worker.communicate()
-    return dict(zip(problems, np.reshape(runs, (len(problems), seeds, len(seconds), 2)), strict=True))
+    return dict(zip(problems, np.reshape(runs, (len(problems), seeds, len(seconds), 3)), strict=True))
 
 
 def print_radii(results):
@@ -98,6 +134,14 @@ def print_times(results):
     for name, runs in results.items():
         ours, theirs = runs[..., 1].mean(axis=0)
         print(f"{name:32} {ours:7.3f} s against {theirs:7.3f} s: {ours / theirs:.3f} of the time")
+
+
+def print_differences(results):
+    differing = [name for name, runs in results.items() if (runs[:, 0, 2] != runs[:, 1, 2]).any()]
+    solves = np.concatenate(list(results.values()))
+    same, empty = solves[:, 0, 2] == solves[:, 1, 2], np.isnan(solves[:, :, 0]).all(axis=1)
+    print(f"{same.sum()} of {len(solves)} solves gave the same bits. In {empty.sum()}, neither found a layout.")
+    print(*differing, sep="\n")
 
 
 def held_out():
@@ -136,25 +180,64 @@ def others():
 
 def fixed_work():
     names = "linear-30", "practice-deck-2", "practice-sizes-6", "set3-n162", "equal-300", "linear-1000"
-    return {name: problem(name, True)[1] | {"evaluations": 20_000_000 // len(built_in(name))} for name in names}
+    plain = {name: problem(name, True)[1] | {"evaluations": 20_000_000 // len(built_in(name))} for name in names}
+    return plain | {name: each | {"evaluations": 300_000} for name, each in decks_with_rules(2).items()}
+
+
+def decks_with_rules(count):
+    found = {}
+    for seed in range(count):
+        deck = random_deck(seed)
+        found |= {
+            f"deck {seed}": deck,
+            f"deck {seed} inertia": deck | {"minimise": "inertia", "radius": roomy_radius(deck)},
+        }
+    return found
+
+
+def every_strategy():
+    """Each regime at each size, with each switch, rule and objective, and each solver."""
+    found = decks_with_rules(12)
+    names = "linear-9", "linear-18", "linear-40", "linear-150", "equal-12", "equal-60", "equal-800", "equal-2100"
+    for name in (*names, "practice-sizes-2", "practice-sizes-6", "practice-wide-2", "practice-heavy-2", "set2-n12"):
+        plain, size = problem(name, True)[1], built_in(name).rms_radius * len(built_in(name)) ** 0.5
+        column = {"radii": [size / 4, *plain["radii"]], "masses": [0, *plain["masses"]], "fixed": {0: (0, 0)}}
+        found |= {name: plain, f"{name} unbalanced": plain | {"balance": False, "clearance": size / 100}}
+        found |= {f"{name} to fit": plain | {"radius": 1.12 * size}, f"{name} loose": plain | {"max_imbalance": size}}
+        found |= {f"{name} column": column, f"{name} inertia": column | {"minimise": "inertia", "radius": 1.4 * size}}
+    found["specks"] = {"radii": [*range(1, 11), *[1e-3] * 30]}
+    for switch in "anneal", "walk", "swaps", "lattice", "elite", "population", "cluster_swaps":
+        found |= {
+            f"{name} no {switch}": found[name] | {switch: False} for name in ("linear-18", "practice-sizes-2", "deck 1")
+        }
+    found = {name: each | {"evaluations": 4_000_000 // len(each["radii"])} for name, each in found.items()}
+    for solver in "qpas", *RIVALS:
+        found[solver] = problem("linear-18", True)[1] | {"solver": solver, "evaluations": 30_000}
+    return found | {
+        f"{name} slsqp": found[name] | {"solver": "slsqp", "evaluations": 300}
+        for name in ("linear-9", "deck 2", "deck 2 inertia")
+    }
 
 
 # The problems, our seconds and the release's, the seeds, and what to print.
 CHECKS = {
-    "speed": (held_out, (0.6, 2, 6), 16, print_radii),
+    "speed": (held_out, (0.6, 2, 2), 16, print_radii),
     "decks": (decks, (20, 20), 5, print_radii),
     "fit": (ducts, (60, 60), 16, print_times),
     "work": (fixed_work, (1, 1), 16, print_times),  # for a change that should leave the search as it is
+    "bits": (every_strategy, (1, 1), 2, print_differences),  # likewise
     "others": (others, (1, 1), 16, print_radii),
 }
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("check", choices=CHECKS)
+    parser.add_argument("check", choices=[*CHECKS, "compile"])
     parser.add_argument("--seconds", type=float, nargs="+", help="our budgets, and last the release's")
     parser.add_argument("--seeds", type=int)
-    parser.add_argument("--release", default="b5796cd")
+    parser.add_argument("--release", default="e6d4ae8", help="a commit, or a checkout whose kernels are compiled")
     given = parser.parse_args()
+    if given.check == "compile":
+        sys.exit(print_compile_times(given.release))
     problems, seconds, seeds, show = CHECKS[given.check]
     print("seconds:", *(seconds := given.seconds or seconds))
     show(side_by_side(problems(), seconds, given.seeds or seeds, given.release))

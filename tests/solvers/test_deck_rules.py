@@ -10,13 +10,11 @@ from qpas.kernels.discs import make_points
 from qpas.problem.bounds import lower_bound
 from qpas.problem.instance import Instance
 from qpas.problem.verify import faults, needed_radius
-from qpas.solvers.contract import Budget, Report
-from qpas.solvers.fast.deck.descent import evaluate
-from qpas.solvers.fast.deck.polish import DeckPolisher
+from qpas.solvers.contract import Budget
+from qpas.solvers.fast.deck.descent import evaluate, make_deck, points_for
+from qpas.solvers.fast.deck.forces import add_rule_forces, swap_cost
 from qpas.solvers.fast.deck.scaling import scale_deck
-from qpas.solvers.fast.rule_forces import add_rule_forces, swap_cost
 from qpas.solvers.runner import Solver, run
-from qpas.solvers.threads import ThreadBudget
 
 import naive
 from decks import planted, random_deck, roomy_radius
@@ -104,9 +102,9 @@ def test_a_seed_repeats_under_rules():
 def test_forces_and_swap_costs_follow_from_the_energy(seed, minimise):
     rng = np.random.default_rng([SEED, seed])
     instance = instance_of(random_deck(rng, 7, 10), minimise=minimise, radius=7)
-    budget, n = Budget(None, 10**9), len(instance)
-    polisher = DeckPolisher(scale_deck(instance), ThreadBudget(budget), Report(instance, budget, 0))
-    deck, points = polisher.deck, polisher.points_for(rng.normal(0, 2, (2, n)), 3.0)
+    scaled, n = scale_deck(instance), len(instance)
+    deck = make_deck(scaled.radii, scaled.weights, scaled.rules, np.array([0, 2**62]))
+    points = points_for(deck, rng.normal(0, 2, (2, n)), 3.0)
 
     def enthalpy(nudge):
         squares, objective = evaluate(deck, points + nudge, 0.1)

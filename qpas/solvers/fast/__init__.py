@@ -1,16 +1,13 @@
 """The fast solver: annealing with swaps, tabu walks, and a polish under falling pressure. See docs/fast-solver.md.
 
-Read `search` first. It asks `restarts` where to go next and `allocation` how long a step may take, and `operators`
-does the steps: an anneal of one layout (`annealing`, `langevin`) or of sixteen (`population`, `replicas`), a walk
-(`tabu_walk`, `relax`), a polish (`polish`).
-Under deck rules, `deck/` has the walk and the polish.
+`strategy` decides once how to search an instance. Each thread then runs `search/loop` on its own `Operators`, which
+are a source of starts, an annealer, a walker and a polisher. Under deck rules, `deck/` supplies those four.
 """
 
 import math
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,105 +15,96 @@ import numpy as np
 from qpas.kernels.jit import compiling
 from qpas.kernels.random import make_rng_state
 from qpas.problem.bounds import ring_layout
-from qpas.problem.instance import Floats, Instance
+from qpas.problem.instance import Instance
 from qpas.problem.legalise import legalise
 from qpas.problem.rules import RULE_NAMES, Rules
 from qpas.solvers.contract import Budget, Portion, Report
-from qpas.solvers.fast import starts
-from qpas.solvers.fast.deck.operators import DeckOperators
+from qpas.solvers.fast.anneal.annealer import Annealer
+from qpas.solvers.fast.anneal.migration import Migration
+from qpas.solvers.fast.deck.operators import deck_operators
 from qpas.solvers.fast.deck.scaling import scale_deck
-from qpas.solvers.fast.elite import EliteSet
-from qpas.solvers.fast.migration import Migration
-from qpas.solvers.fast.operators import Operators
-from qpas.solvers.fast.parameters import GLASS, SMALL, Parameters, parameters_for
-from qpas.solvers.fast.polish import Polisher
-from qpas.solvers.fast.restarts import RestartPolicy
+from qpas.solvers.fast.polish.polisher import PlainPolisher
 from qpas.solvers.fast.scaling import ScaledInstance, scale
-from qpas.solvers.fast.search import search
+from qpas.solvers.fast.search.elite import EliteSet
+from qpas.solvers.fast.search.loop import search
+from qpas.solvers.fast.search.operators import Operators
+from qpas.solvers.fast.search.restarts import RestartPolicy
+from qpas.solvers.fast.search.starts import Starts, hexagonal
+from qpas.solvers.fast.search.workspace import Workspace
 from qpas.solvers.fast.settings import Settings
+from qpas.solvers.fast.strategy import Strategy, choose_strategy
+from qpas.solvers.fast.walk.walker import TabuWalker
 from qpas.solvers.threads import ThreadBudget, run_in_threads
 
-PLAIN_SHARE = 0.5
+PLAIN_SHARE = 0.5  # of the budget, for the search without rules where the rules only loosen the balance
 
 
 def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: Report, **options: Any) -> None:
     settings = Settings(**options)
     if not instance.rules:
-        _solve_plain(instance, budget, rng, report, settings)
+        _search(scale(instance), settings, budget, rng, report)
     elif len(places := instance.rules.places) == len(instance):
         report.attempt([places[disc] for disc in range(len(instance))])
     else:
         if _only_loosen(instance.rules):
-            _solve_plain(replace(instance, rules=Rules()), Portion(budget, PLAIN_SHARE), rng, report, settings)
+            _search(scale(replace(instance, rules=Rules())), settings, Portion(budget, PLAIN_SHARE), rng, report)
             budget = Portion(budget, 1 - PLAIN_SHARE)
-        deck = scale_deck(instance)
-        operators_of = partial(DeckOperators, deck, report=report)
-        _search_in_threads(operators_of, deck.free_radii, settings, budget, rng, report, has_rules=True)
+        _search(scale_deck(instance), settings, budget, rng, report)
 
 
 solve.honours = RULE_NAMES  # type: ignore[attr-defined]
 
 
 def _only_loosen(rules: Rules) -> bool:
-    """If so, the search without them runs too, since they must not give a worse layout than exact balance."""
+    """Whether the rules only allow some imbalance. That must not give a worse layout than exact balance does."""
     return rules.names == ["max_imbalance"]
 
 
-def _solve_plain(
-    instance: Instance, budget: Budget, rng: np.random.Generator, report: Report, settings: Settings
+def _search(
+    scaled: ScaledInstance, settings: Settings, budget: Budget, rng: np.random.Generator, report: Report
 ) -> None:
-    if settings.lattice and len(instance) > SMALL and starts.nearly_equal(instance.radii):
-        report(legalise(instance, starts.hexagonal(len(instance), rng) * instance.radii.max()))
-    else:
-        report(ring_layout(instance))
-    scaled = scale(instance)
-    report.counters["specks"] = scaled.specks
-    _search_in_threads(partial(_plain_operators, scaled, report), scaled.radii, settings, budget, rng, report)
-
-
-def _plain_operators(
-    scaled: ScaledInstance,
-    report: Report,
-    settings: Settings,
-    parameters: Parameters,
-    elite: EliteSet,
-    part: ThreadBudget,
-    rng: np.random.Generator,
-) -> Operators:
-    polisher = Polisher(scaled, part, make_rng_state(rng), report)
-    return Operators(scaled, settings, parameters, elite, part, rng, polisher)
-
-
-def _search_in_threads(
-    operators_of: Callable[..., Operators],
-    radii: Floats,
-    settings: Settings,
-    budget: Budget,
-    rng: np.random.Generator,
-    report: Report,
-    has_rules: bool = False,
-) -> None:
-    parameters = parameters_for(radii)
-    settings = settings.for_instance(len(radii), parameters, has_rules)
-    elite, migration = EliteSet(), Migration() if settings.jobs > 1 else None
-    generators = rng.spawn(settings.jobs)
+    strategy, instance = choose_strategy(scaled, settings), scaled.original
+    report.strategy["deck" if scaled.rules else "plain"] = strategy.as_logged()
+    if not scaled.rules:  # a legal layout at once, so that any budget gives one
+        lattice = strategy.first_layout_is_lattice
+        report(
+            legalise(instance, hexagonal(len(instance), rng) * instance.radii.max())
+            if lattice
+            else ring_layout(instance)
+        )
+        report.counters["specks"] = scaled.specks
+    elite, migration = EliteSet(), Migration() if strategy.jobs > 1 else None
+    generators = rng.spawn(strategy.jobs)
     counters: list[Counter[str]] = []
 
     def search_in_thread(part: ThreadBudget) -> None:
-        own_rng = generators[part.index]
-        operators = operators_of(settings, parameters, elite, part, own_rng)
-        search(operators, RestartPolicy(settings, parameters, operators.allocator, own_rng), part, migration)
+        operators = _operators(scaled, strategy, part, generators[part.index], elite, report)
+        search(operators, RestartPolicy(strategy, operators.allocator, generators[part.index]), part, migration)
         counters.append(operators.counters())
 
-    run_in_threads(search_in_thread, budget, settings.jobs)
+    run_in_threads(search_in_thread, budget, strategy.jobs)
     for each in counters:
         report.counters.update({name: report.counters.get(name, 0) + count for name, count in each.items()})
 
 
+def _operators(
+    scaled: ScaledInstance,
+    strategy: Strategy,
+    budget: ThreadBudget,
+    rng: np.random.Generator,
+    elite: EliteSet,
+    report: Report,
+) -> Operators:
+    if scaled.rules:
+        return deck_operators(Workspace(scaled, strategy, budget, rng), scaled.rules, elite, report)
+    polisher = PlainPolisher(scaled, budget, report, make_rng_state(rng))
+    space = Workspace(scaled, strategy, budget, rng)
+    return Operators(space, elite, Starts(space), Annealer(space), TabuWalker(space), polisher)
+
+
 @cache
 def warm_up() -> None:
-    instance = Instance.of([1e-3, 1, 2, 3, 4, 5])
-    _use_every_kernel("fast", instance, lambda report: partial(_plain_operators, scale(instance), report))
+    _use_every_kernel("fast", scale(Instance.of([1e-3, 1, 2, 3, 4, 5])))
 
 
 def warm_up_for_rules(rules: Rules) -> None:
@@ -127,15 +115,15 @@ def warm_up_for_rules(rules: Rules) -> None:
 
 @cache
 def _warm_up_deck() -> None:
-    instance = Instance.of([1, 2, 3, 4, 5]).with_rules(fixed={0: (0, 0)})
-    _use_every_kernel("deck", instance, lambda report: partial(DeckOperators, scale_deck(instance), report=report))
+    _use_every_kernel("deck", scale_deck(Instance.of([1, 2, 3, 4, 5]).with_rules(fixed={0: (0, 0)})))
 
 
-def _use_every_kernel(name: str, instance: Instance, factory: Callable[[Report], Callable[..., Operators]]) -> None:
-    budget, settings = Budget(None, evaluations=1_000_000), Settings()
+def _use_every_kernel(name: str, scaled: ScaledInstance) -> None:
+    budget = Budget(None, evaluations=1_000_000)
+    report = Report(scaled.original, budget, enough=-math.inf)
+    strategy = replace(choose_strategy(scaled, Settings(regime="glass")), anneal=True, population=True)
     with compiling(name):
-        operators_of = factory(Report(instance, budget, enough=-math.inf))
-        operators = operators_of(settings, GLASS, EliteSet(), ThreadBudget(budget), np.random.default_rng(0))
+        operators = _operators(scaled, strategy, ThreadBudget(budget), np.random.default_rng(0), EliteSet(), report)
         operators.restart(annealed=False)
         operators.anneal(length=0.01)
         operators.anneal()  # long enough for a population

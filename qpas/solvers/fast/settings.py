@@ -1,19 +1,30 @@
-"""The fast solver's switches. They exist for ablation: no user needs to touch them."""
+"""What a user may set. It exists for ablation and tuning: nobody needs to touch it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
 
-from qpas.errors import check_switch, check_whole
-from qpas.solvers.fast.parameters import GLASS, SMALL, Parameters
+from qpas.errors import InputError, check_choice, check_number, check_switch, check_whole, quote
+from qpas.solvers.fast.regimes import REGIMES, Parameters
 
 MOST_JOBS = 1024
-TOO_MANY_TO_WALK = 2000  # a step changes two discs and relaxes them all
-POPULATION_SIZES = range(16, 129)  # a walk soon solves fewer discs, and more have too many pairs
-POPULATION_SIZES_UNDER_RULES = range(9, 129)  # where the walk is slower
+TUNABLE = [name for name, kind in Parameters.__annotations__.items() if kind is float]
+POSITIVE = "anneal_steps", "anneal_share", "walk_share"  # the other parameters may be 0
+
+
+class Limits(NamedTuple):
+    """Counts of discs at which the strategy changes."""
+
+    few: int = 20  # up to here a walk finds its own way, and a single anneal is time lost
+    many: int = 700  # past here a random start cannot crystallise in time; anneals lengthen from a third of it
+    most_to_walk: int = 2000  # a step of the walk changes two discs, but relaxes them all
+    least_population: int = 16  # a walk soon solves fewer discs
+    least_population_on_deck: int = 9  # under rules the walk is slower
+    most_population: int = 128  # a population tests every pair, and more discs have too many
 
 
 @dataclass(frozen=True)
 class Settings:
-    """`conf/solver/fast.yaml` explains the switches."""
+    """`conf/solver/fast.yaml` explains each of these."""
 
     anneal: bool = True
     walk: bool = True
@@ -23,15 +34,24 @@ class Settings:
     jobs: int = 1
     population: bool = True
     cluster_swaps: bool = True
+    regime: str = "auto"
+    limits: dict[str, int] = field(default_factory=dict)
+    parameters: dict[str, float | None] = field(default_factory=dict)  # None keeps the regime's own
 
     def __post_init__(self) -> None:
-        for name in "anneal", "walk", "swaps", "lattice", "elite", "population", "cluster_swaps":
-            check_switch(name, getattr(self, name))
+        for switch in (each.name for each in fields(self) if each.type is bool):
+            check_switch(switch, getattr(self, switch))
         check_whole("jobs", self.jobs, most=MOST_JOBS)
+        check_choice("regime", self.regime, ["auto", *REGIMES])
+        for name, count in _items("limits", self.limits):
+            check_whole(f"limits.{check_choice('limit', name, Limits._fields)}", count)
+        for name, value in _items("parameters", self.parameters):
+            most = 1 if check_choice("parameter", name, TUNABLE).endswith(("share", "shrink")) else 1e6
+            if value is not None:
+                check_number(f"parameters.{name}", value, zero=name not in POSITIVE, most=most)
 
-    def for_instance(self, n: int, parameters: Parameters, has_rules: bool = False) -> "Settings":
-        """With the strategies turned off that do not pay for these n discs."""
-        sizes = POPULATION_SIZES_UNDER_RULES if has_rules else POPULATION_SIZES
-        population = self.population and self.anneal and parameters is GLASS and n in sizes
-        anneal, walk = population or (self.anneal and n > SMALL), self.walk and n <= TOO_MANY_TO_WALK
-        return replace(self, anneal=anneal, walk=walk, population=population)
+
+def _items(name: str, values: Any) -> Any:
+    if not isinstance(values, dict):
+        raise InputError(f"{name} must be a dictionary, not {quote(values)}")
+    return values.items()

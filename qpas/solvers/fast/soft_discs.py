@@ -28,8 +28,10 @@ from qpas.kernels.neighbours import NeighbourList, is_stale, list_pairs, make_ne
 from qpas.kernels.work_counter import DONE
 from qpas.problem.instance import Floats, Ints
 
-SKIN = 0.55
-TINY = 1e-12  # keeps a distance of zero from dividing
+WALK_SKIN = 0.55  # the neighbour list holds the pairs with a gap below this
+TINY = 1e-12  # is added to a squared distance, so that nothing is divided by zero
+# Where sixteen layouts lie side by side, one in each lane: the offsets of a disc's first four fields.
+X, Y, SPEED_X, SPEED_Y = range(0, 4 * LANES, LANES)
 ROWS_PER_BLOCK = 64  # on average; a packing needs about 8
 
 
@@ -53,7 +55,7 @@ def make_soft_discs(radii: Floats, weights: Floats, work_counter: Ints) -> SoftD
     rows = LANES * (ROWS_PER_BLOCK * width // LANES + 2 * discs.n)  # a giant may have every other disc beside it
     return SoftDiscs(
         discs,
-        make_neighbours(discs, SKIN),
+        make_neighbours(discs, WALK_SKIN),
         np.zeros(width // LANES + 1, np.int64),
         aligned(rows, np.uint32),
         aligned(rows, np.float32),

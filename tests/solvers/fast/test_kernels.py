@@ -16,14 +16,14 @@ from qpas.kernels.holes import largest_hole
 from qpas.kernels.jit import OPTIONS
 from qpas.kernels.lanes import LANES, aligned, load
 from qpas.kernels.random import make_rng_state
-from qpas.solvers.fast import langevin, replicas
-from qpas.solvers.fast.cluster_swap import swap_cluster
-from qpas.solvers.fast.relax import evaluate
+from qpas.solvers.fast.anneal import langevin, replicas
+from qpas.solvers.fast.anneal.tiling import make_tiling, sort_by_tile
+from qpas.solvers.fast.polish.specks import count_without_rattlers, count_without_specks
 from qpas.solvers.fast.soft_discs import compute_forces, make_soft_discs, rebuild_neighbours, resize_costs
-from qpas.solvers.fast.specks import count_without_rattlers, count_without_specks
-from qpas.solvers.fast.swap_batch import MOMENTUM, RATE, extract_layout, make_swap_batch, try_swaps
-from qpas.solvers.fast.tabu_walk import SHAKE_RADIUS, _pained_disc, _shake, make_walk_state
-from qpas.solvers.fast.tiling import make_tiling, sort_by_tile
+from qpas.solvers.fast.walk.cluster_swap import swap_cluster
+from qpas.solvers.fast.walk.relax import evaluate
+from qpas.solvers.fast.walk.swap_batch import MOMENTUM, RATE, extract_layout, make_swap_batch, try_swaps
+from qpas.solvers.fast.walk.tabu import SHAKE_RADIUS, _pained_disc, _shake, make_walk_state
 
 import naive
 from support import SEED, heaps

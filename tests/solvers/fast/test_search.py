@@ -1,25 +1,31 @@
 """The search loop and the objects that steer it, driven without any kernel."""
 
+import json
 from collections import Counter
+from importlib.resources import files
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import yaml
 
+from qpas.errors import InputError
 from qpas.kernels.work_counter import DONE
 from qpas.problem.instance import Instance
 from qpas.solvers.contract import Budget
-from qpas.solvers.fast.allocation import BudgetAllocator
-from qpas.solvers.fast.cores import CoreSelector
-from qpas.solvers.fast.elite import Candidate, EliteSet
-from qpas.solvers.fast.parameters import CRYSTAL, GLASS, MIXTURE
-from qpas.solvers.fast.restarts import RestartPolicy, Start
+from qpas.solvers.fast.deck.scaling import scale_deck
+from qpas.solvers.fast.regimes import REGIMES
 from qpas.solvers.fast.scaling import scale
-from qpas.solvers.fast.search import search
-from qpas.solvers.fast.settings import Settings
+from qpas.solvers.fast.search.allocation import BudgetAllocator
+from qpas.solvers.fast.search.cores import CoreSelector
+from qpas.solvers.fast.search.elite import Candidate, EliteSet
+from qpas.solvers.fast.search.loop import search
+from qpas.solvers.fast.search.restarts import RestartPolicy, Start
+from qpas.solvers.fast.settings import TUNABLE, Limits, Settings
+from qpas.solvers.fast.strategy import choose_strategy
 from qpas.solvers.threads import ThreadBudget
 
-from support import SEED
+from support import SEED, command, stored
 
 
 def budget_at(used, evaluations=10_000_000):
@@ -28,17 +34,17 @@ def budget_at(used, evaluations=10_000_000):
     return budget
 
 
-def allocator_at(used, parameters=GLASS, n=100, jobs=1, evaluations=10_000_000):
-    return BudgetAllocator(budget_at(used, evaluations), parameters, n, jobs)
+def strategy_for(regime="glass", n=100, **settings):
+    return choose_strategy(scale(Instance.of(np.linspace(1, 2, n))), Settings(regime=regime, **settings))
 
 
-def policy_for(parameters=GLASS, allocator=None, **switches):
-    return RestartPolicy(
-        Settings(**{"population": False} | switches),
-        parameters,
-        allocator or allocator_at(0),
-        np.random.default_rng(SEED),
-    )
+def allocator_at(used, regime="glass", n=100, jobs=1, evaluations=10_000_000):
+    return BudgetAllocator(budget_at(used, evaluations), strategy_for(regime, n, jobs=jobs), n)
+
+
+def policy_for(regime="glass", allocator=None, **switches):
+    strategy = strategy_for(regime, **{"population": False} | switches)
+    return RestartPolicy(strategy, allocator or allocator_at(0), np.random.default_rng(SEED))
 
 
 def shares_of_starts(policy, used):
@@ -69,22 +75,65 @@ def test_only_a_forced_restart_is_made_when_another_anneal_would_not_fit():
     assert shares_of_starts(policy, 0.6)[0] == 0
 
 
-@pytest.mark.parametrize(("parameters", "anneal"), [(CRYSTAL, True), (MIXTURE, True), (GLASS, False)])
-def test_a_first_layout_that_is_not_annealed_is_replaced(parameters, anneal):
-    policy = policy_for(parameters, allocator_at(1), anneal=anneal)
+@pytest.mark.parametrize(("regime", "anneal"), [("crystal", True), ("mixture", True), ("glass", False)])
+def test_a_first_layout_that_is_not_annealed_is_replaced(regime, anneal):
+    policy = policy_for(regime, allocator_at(1), anneal=anneal)
     assert not policy.anneals_first_layout
     assert [policy.next_start(1), policy.next_start(1)] == [Start.NEW, Start.ELITE]
 
 
 @pytest.mark.parametrize(("n", "anneal", "walk"), [(20, False, True), (21, True, True), (2001, True, False)])
 def test_few_discs_are_only_walked_and_very_many_only_annealed(n, anneal, walk):
-    assert Settings().for_instance(n, CRYSTAL) == Settings(anneal=anneal, walk=walk, population=False)
-    off = Settings(anneal=False, walk=False, population=False)
-    assert Settings(anneal=False, walk=False).for_instance(n, GLASS) == off
+    def operators(strategy):
+        return strategy.anneal, strategy.walk, strategy.population
+
+    assert operators(strategy_for("crystal", n)) == (anneal, walk, False)
+    assert operators(strategy_for("glass", n, anneal=False, walk=False)) == (False, False, False)
+
+
+def test_the_regime_follows_from_the_sizes_that_can_move():
+    lists = np.linspace(1, 2, 30), [1, 2] * 15, np.linspace(1, 1.1, 30)
+    assert [choose_strategy(scale(Instance.of(each)), Settings()).regime for each in lists] == list(REGIMES)
+    deck = scale_deck(Instance.of([9] + [1] * 30).with_rules(fixed={0: (0, 0)}))
+    assert choose_strategy(deck, Settings()).regime == "crystal"
+
+
+def test_a_tuned_strategy_keeps_all_that_was_not_tuned():
+    usual, tuned = (
+        strategy_for().as_logged(),
+        strategy_for(parameters={"anneal_share": 0.5, "shrink": None}).as_logged(),
+    )
+    assert usual["population"]
+    assert tuned == usual | {"anneal_share": 0.5}
+    assert not strategy_for(limits={"most_population": 99}).population
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"regime": "foam"}, "choose from auto, glass"),
+        ({"limits": {"few": 2.5}}, "limits.few must be a whole number"),
+        ({"parameters": {"walk_share": 0}}, "parameters.walk_share must be a positive number up to 1"),
+        ({"parameters": {"heat": 1}}, "choose from anneal_steps"),
+        ({"parameters": 3}, "must be a dictionary"),
+    ],
+)
+def test_a_bad_setting_is_named(settings, cause):
+    with pytest.raises(InputError, match=cause):
+        Settings(**settings)
+
+
+def test_a_sweep_logs_the_strategy_and_can_set_each_part_of_it(tmp_path):
+    listed = yaml.safe_load((files("qpas.conf") / "solver/fast.yaml").read_text())
+    assert (listed["limits"], set(listed["parameters"])) == (Limits()._asdict(), set(TUNABLE))
+    sweep = "run solver=fast instance=linear-30 evaluations=2000 solver.parameters.walk_share=0.5 solver.limits.few=30"
+    command(*sweep.split(), cwd=tmp_path)
+    logged = json.loads(stored(tmp_path)[0].tags["strategy"])["plain"]
+    assert (logged["regime"], logged["walk_share"], logged["rations_anneals"]) == ("glass", 0.5, True)
 
 
 def test_a_population_is_for_a_few_dozen_unlike_discs_and_enough_time():
-    assert [Settings().for_instance(n, GLASS).population for n in (10, 20, 100, 200)] == [False, True, True, False]
+    assert [strategy_for("glass", n).population for n in (10, 20, 100, 200)] == [False, True, True, False]
     assert allocator_at(0, n=100, evaluations=100_000).population_steps(work_per_step=34) == 0
     assert allocator_at(0, n=100).population_steps(work_per_step=34) > 0
 
@@ -105,11 +154,11 @@ def test_the_reserve_for_the_last_polish_is_its_work_within_limits(evaluations, 
 
 
 def test_an_anneal_gets_more_with_more_discs_and_threads():
-    assert allocator_at(0, CRYSTAL).anneal_share() == pytest.approx(0.03)
-    assert allocator_at(0, CRYSTAL).anneal_share(length=0.1) == pytest.approx(0.003)
-    assert allocator_at(0, CRYSTAL, n=700).anneal_share() == pytest.approx(0.09)
-    assert allocator_at(0, CRYSTAL, jobs=2).anneal_share() == pytest.approx(0.06)
-    assert allocator_at(0, GLASS, jobs=2).anneal_share() == pytest.approx(0.87)
+    assert allocator_at(0, "crystal").anneal_share() == pytest.approx(0.03)
+    assert allocator_at(0, "crystal").anneal_share(length=0.1) == pytest.approx(0.003)
+    assert allocator_at(0, "crystal", n=700).anneal_share() == pytest.approx(0.09)
+    assert allocator_at(0, "crystal", jobs=2).anneal_share() == pytest.approx(0.06)
+    assert allocator_at(0, "glass", jobs=2).anneal_share() == pytest.approx(0.87)
 
 
 def test_an_anneal_leaves_work_for_its_estimate_and_the_last_polish():
@@ -138,10 +187,10 @@ def test_the_last_polish_gets_all_that_is_left():
 
 def test_the_elite_set_keeps_the_best_four_distinct_layouts():
     elite = EliteSet()
-    added = [elite.add(Candidate(radius, np.zeros(2))) for radius in (5, 3, 4, 3, 6, 7, 2.99999)]
+    added = [elite.add(Candidate(radius, radius, np.zeros(2))) for radius in (5, 3, 4, 3, 6, 7, 2.99999)]
     assert added == [True, True, False, False, False, False, True]
-    assert elite.entry_radius == 6
-    assert elite.claim_best().radius == 2.99999
+    assert elite.entry_score == 6
+    assert elite.claim_best().score == 2.99999
     assert elite.claim_best() is None
 
 

@@ -8,8 +8,8 @@ import qpas
 from qpas.problem.catalogue import built_in
 from qpas.problem.instance import Instance
 from qpas.solvers.contract import Budget
-from qpas.solvers.fast import polish
-from qpas.solvers.fast.migration import EPOCHS, Island, Migration
+from qpas.solvers.fast.anneal.migration import EPOCHS, Island, Migration
+from qpas.solvers.fast.polish import polisher as polish
 from qpas.solvers.runner import Solver, run
 
 import naive

@@ -1,5 +1,4 @@
-"""The fast solver under deck rules. The search loop and the anneal are the usual ones.
+"""What only a deck needs: the forces of its rules, and its own starts, walker and polisher.
 
-The container cannot follow the centroid or shrink round a pinned disc, so the walk (`hopping`) and the polish work
-under a pressure on a container that stands still (`descent`).
+Round a pinned disc the container can neither follow the centroid nor shrink the layout, so here it stands still.
 """

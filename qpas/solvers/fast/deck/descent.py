@@ -1,6 +1,6 @@
 """Descent to the nearest minimum of the enthalpy, Σ D² + 2 · load · objective, in double precision.
 
-The objective is the container's radius, which is kept in the first ghost's x, or else a multiple of the inertia.
+The objective is the container's radius, which is kept in `points[0, n]`, or in a given container the pulls' sum.
 At a trial radius there is none, and Σ D² alone is minimised.
 """
 
@@ -8,21 +8,35 @@ import math
 from typing import NamedTuple
 
 from qpas.kernels import lbfgs
-from qpas.kernels.compression import WORK, Compression
-from qpas.kernels.discs import centroid, dot
+from qpas.kernels.compression import WORK, Compression, make_compression
+from qpas.kernels.discs import centroid, dot, make_points
 from qpas.kernels.energy import add_pair_forces, share_wall_push, wall_forces
 from qpas.kernels.jit import kernel
 from qpas.kernels.work_counter import DONE, out_of_budget
-from qpas.problem.instance import Floats
-from qpas.solvers.fast.relax import CHECK_EVERY, EXTRAPOLATION, NO_OVERLAP
-from qpas.solvers.fast.rule_forces import DeckRules, add_rule_forces, excess
+from qpas.problem.instance import Floats, Ints
+from qpas.solvers.fast.deck.forces import DeckRules, add_rule_forces, excess
+from qpas.solvers.fast.scaling import heap_radius
+from qpas.solvers.fast.walk.relax import CHECK_EVERY, EXTRAPOLATION, NO_OVERLAP
 
 
 class Deck(NamedTuple):
     compression: Compression
     rules: DeckRules
-    tether: float  # the stiffness of the balance
-    scale: float  # load over pressure: about the container's radius
+    tether: float  # the stiffness of the spring that keeps the balance
+    scale: float  # the load for each unit of pressure, which is about the radius of the discs as one heap
+
+
+def make_deck(radii: Floats, weights: Floats, rules: DeckRules, work_counter: Ints) -> Deck:
+    tether = 1 / max(float(weights @ weights), 1e-30) if weights.any() else 0.0
+    return Deck(make_compression(radii, weights, work_counter), rules, tether, heap_radius(float(radii @ radii)))
+
+
+def points_for(deck: Deck, layout: Floats, radius: float) -> Floats:
+    """The layout in double precision, with its container's radius, and with each pinned disc exactly in its place."""
+    points, n = make_points(deck.compression.discs), deck.compression.discs.n
+    points[:, :n], points[0, n] = layout[:, :n], radius
+    points[:, deck.rules.free : n] = deck.rules.pins.T
+    return points
 
 
 @kernel

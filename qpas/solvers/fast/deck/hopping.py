@@ -10,14 +10,15 @@ from qpas.kernels.random import random_index, uniform
 from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast.deck.descent import Deck, descend
-from qpas.solvers.fast.relax import NO_OVERLAP
-from qpas.solvers.fast.rule_forces import LEAST, MOST, rule_energy
-from qpas.solvers.fast.tabu_walk import ACCEPTED, PROGRESS, RELOCATION, SHAKE, SHAKE_RADIUS, SWAP, TRIED
+from qpas.solvers.fast.deck.forces import rule_energy
+from qpas.solvers.fast.walk.relax import NO_OVERLAP
+from qpas.solvers.fast.walk.tabu import ACCEPTED, PROGRESS, RELOCATION, SHAKE, SHAKE_RADIUS, SWAP, TRIED
 
-TOLERANCE, TRIAL_TOLERANCE, MOST_STEPS = 0.004, 0.03, 400  # of each descent; the second is at a trial radius
-SHAKE_SHARE, TURN_SHARE = 0.2, 0.4  # of the moves that are not swaps; and of the shakes
-FAR_SHARE = 0.15  # of the swaps, which take any two discs
-MOST_OPPONENTS = 100
+HOP_STEPS = 400  # the most in one descent
+HOP_TOLERANCE, TRIAL_TOLERANCE = 0.004, 0.03  # the relative force that ends it: under a pressure, and at a trial radius
+SHAKE_SHARE, TURN_SHARE = 0.2, 0.4  # the share of the moves besides swaps that shake, and of the shakes that turn
+FAR_SHARE = 0.15  # the share of the swaps that take any two discs, and not two of near size
+MOST_OPPONENTS = 100  # in the tournament for the most pained disc
 PROBES = 24  # random places that a relocation compares
 
 
@@ -35,10 +36,8 @@ def strain(deck: Deck, points: Floats, disc: int, x: float, y: float, pressure: 
     discs, radius = deck.compression.discs, deck.rules.deck_radius or points[0, deck.compression.discs.n]
     squares = max(math.sqrt(x * x + y * y) + discs.radii[disc] - radius, 0) ** 2
     for other in range(discs.n):
-        square, reach = (
-            (x - points[0, other]) ** 2 + (y - points[1, other]) ** 2,
-            discs.radii[disc] + discs.radii[other],
-        )
+        square = (x - points[0, other]) ** 2 + (y - points[1, other]) ** 2
+        reach = discs.radii[disc] + discs.radii[other]
         if square < reach * reach and other != disc:
             squares += (reach - math.sqrt(square)) ** 2
     return squares + rule_energy(deck.rules, points, disc, x, y, pressure, int64(-1))
@@ -47,12 +46,10 @@ def strain(deck: Deck, points: Floats, disc: int, x: float, y: float, pressure: 
 @kernel
 def _pained_disc(deck: Deck, rng_state: Ints, points: Floats) -> int:
     """Of a few random free discs, the most strained for its size."""
-    chosen, most, free = 0, -1.0, deck.rules.free
+    chosen, most, free, radii = 0, -1.0, deck.rules.free, deck.compression.discs.radii
     for _ in range(1 + int(min(free, MOST_OPPONENTS) * uniform(rng_state) ** 3)):
         disc = random_index(rng_state, free)
-        pain = (
-            strain(deck, points, disc, points[0, disc], points[1, disc], 0.0) / deck.compression.discs.radii[disc] ** 2
-        )
+        pain = strain(deck, points, disc, points[0, disc], points[1, disc], 0.0) / radii[disc] ** 2
         if pain > most:
             chosen, most = disc, pain
     return chosen
@@ -63,8 +60,8 @@ def relocate(
     deck: Deck, rng_state: Ints, points: Floats, disc: int, reach: float, pressure: float, probes: int
 ) -> None:
     """Move a disc to the best of some random places that its offsets allow, mostly within `reach` of the axis."""
-    least, size = deck.rules.traits[disc, LEAST], deck.compression.discs.radii[disc]
-    most = min(max(reach - size, least), deck.rules.traits[disc, MOST])
+    least, size = deck.rules.least_offsets[disc], deck.compression.discs.radii[disc]
+    most = min(max(reach - size, least), deck.rules.most_offsets[disc])
     lowest, best_x, best_y = math.inf, 0.0, 0.0
     for _ in range(probes):
         offset = math.sqrt(least * least + (most * most - least * least) * uniform(rng_state))
@@ -94,7 +91,7 @@ def _shake(deck: Deck, rng_state: Ints, points: Floats, middle: int) -> None:
 
 @kernel
 def _perturb(deck: Deck, state: Hopping, types: DiscTypes, rng_state: Ints, pressure: float) -> int:
-    points, free = state.trial, deck.rules.free
+    points, free, discs = state.trial, deck.rules.free, deck.compression.discs
     if uniform(rng_state) < state.swap_share:
         a = _pained_disc(deck, rng_state, points)
         b = similar_disc(types, rng_state, a, free if uniform(rng_state) < FAR_SHARE else 3)
@@ -105,13 +102,11 @@ def _perturb(deck: Deck, state: Hopping, types: DiscTypes, rng_state: Ints, pres
     if uniform(rng_state) < SHAKE_SHARE:
         _shake(deck, rng_state, points, disc)
         return SHAKE
-    reach = points[0, deck.compression.discs.n]
+    reach = points[0, discs.n]
     if deck.rules.deck_radius:  # the deck may be far larger than the heap on it
         reach = 0.0
-        for i in range(deck.compression.discs.n):
-            reach = max(
-                reach, math.sqrt(points[0, i] ** 2 + points[1, i] ** 2) + 2 * deck.compression.discs.radii[disc]
-            )
+        for i in range(discs.n):
+            reach = max(reach, math.sqrt(points[0, i] ** 2 + points[1, i] ** 2) + 2 * discs.radii[disc])
         reach = min(reach, deck.rules.deck_radius)
     relocate(deck, rng_state, points, disc, reach, pressure, PROBES + free // 2)
     return RELOCATION
@@ -132,8 +127,8 @@ def hop(
 
     A step may raise the enthalpy by a random amount, whose mean is `temperature` times one disc's part of Σ D².
     """
-    work_counter, load, steps = deck.compression.work_counter, pressure * deck.scale, int64(MOST_STEPS)
-    tolerance = TRIAL_TOLERANCE if deck.rules.trial_radius else TOLERANCE
+    work_counter, load, steps = deck.compression.work_counter, pressure * deck.scale, int64(HOP_STEPS)
+    tolerance = TRIAL_TOLERANCE if deck.rules.trial_radius else HOP_TOLERANCE
     squares, objective = descend(deck, points, pressure, tolerance / 4, steps, math.inf)
     least = enthalpy = squares + 2 * load * objective
     copy(points, state.current)

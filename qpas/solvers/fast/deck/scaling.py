@@ -1,71 +1,58 @@
 """A deck as the search sees it: the free discs first and largest first, with a root-mean-square radius of 1."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from qpas.kernels.disc_types import DiscTypes, make_disc_types
 from qpas.problem.instance import Floats, Instance, Ints
-from qpas.solvers.fast.rule_forces import LEAST, MOST, PIN_X, PULL, DeckRules
-from qpas.solvers.fast.scaling import ScaledInstance
+from qpas.solvers.fast.deck.forces import DeckRules
+from qpas.solvers.fast.scaling import ScaledInstance, heap_radius
 
 PULL_STRENGTH = 1.5  # then the pull on a round heap adds up to the load that the same pressure puts on a wall
-TYPE_SPACING = 0.01  # of the swap keys of equal radii
-DENSITY = 0.85
+TYPE_SPACING = 0.01  # the least difference between the swap keys of two types
 
 
-class ScaledDeck(NamedTuple):
-    discs: ScaledInstance  # whose weights are shares of the free discs' mass, and zero for the pinned
-    rules: DeckRules
-    types: DiscTypes  # of the free discs
-    heap_radius: float  # about what the discs' area needs
-
-    @property
-    def free_radii(self) -> Floats:
-        return self.discs.radii[: self.rules.free]
-
-    @property
-    def pins(self) -> Floats:
-        return self.rules.traits[self.rules.free :, PIN_X:]
-
-
-def scale_deck(instance: Instance) -> ScaledDeck:
+def scale_deck(instance: Instance) -> ScaledInstance:
+    """Its weights are shares of the free discs' mass, and zero for the pinned."""
     rules, n, places = instance.rules, len(instance), instance.rules.places
-    traits, pinned = np.zeros((n, 5)), np.isin(np.arange(n), list(places))
-    unit = math.sqrt(float(np.mean(instance.radii[~pinned] ** 2)))
-    traits[:, MOST] = np.inf
-    for disc, span in rules.offsets.items():
-        traits[disc, [LEAST, MOST]] = np.divide(span, unit)
-    for disc, at in places.items():
-        traits[disc, PIN_X:] = np.divide(at, unit)
-    if rules.minimise == "inertia":
-        traits[~pinned, PULL] = PULL_STRENGTH * instance.masses[~pinned] / (instance.masses[~pinned].sum() or 1)
+    pinned, free = np.isin(np.arange(n), list(places)), n - len(places)
+    unit, free_weight = math.sqrt(float(np.mean(instance.radii[~pinned] ** 2))), math.fsum(instance.weights[~pinned])
+    least, most = np.array([rules.offsets.get(disc, (0, np.inf)) for disc in range(n)]).T / unit
+    positions = np.array([places.get(disc, (0.0, 0.0)) for disc in range(n)]) / unit
+    pulls = rules.objective.pulls(instance)
+    pulls = np.where(pinned, 0, PULL_STRENGTH * pulls / (pulls[~pinned].sum() or 1))
     links = np.zeros(n)  # tells apart discs that are alike but for their separations
     for (i, j), gap in rules.apart.items():
         links[i], links[j] = links[i] + gap * (j + 1), links[j] + gap * (i + 1)
-    order = np.lexsort((links, traits[:, MOST], traits[:, LEAST], -instance.masses, -instance.radii, pinned))
-    free, free_weight = n - len(places), math.fsum(instance.weights[~pinned])
-    radii, traits = instance.radii[order] / unit, traits[order]
-    weights = np.where(pinned, 0, instance.weights)[order] / (free_weight or 1)
-    target = -(instance.weights[order] @ traits[:, PIN_X:]) / free_weight if free_weight else np.zeros(2)
-    alike = weights, links[order], *np.minimum(traits[:, :PIN_X], 1e300).T
-    types = make_disc_types(radii[:free], *(trait[:free] for trait in alike))
+    order = np.lexsort((links, most, least, -instance.masses, -instance.radii, pinned))
+    radii, weights = instance.radii[order] / unit, np.where(pinned, 0, instance.weights)[order] / (free_weight or 1)
+    least, most, pulls, positions = least[order], most[order], pulls[order], positions[order]
+    traits = weights, links[order], least, np.minimum(most, 1e300), pulls  # a swap changes nothing if all are equal
+    types = make_disc_types(radii[:free], *(trait[:free] for trait in traits))
+    target = -(instance.weights[order] @ positions) / free_weight if free_weight else np.zeros(2)
     deck_rules = DeckRules(
         free,
-        traits,
+        positions[free:],
+        least,
+        most,
         *_links(instance, order, unit),
-        np.arange(n),
-        _swap_keys(radii[:free], types),
-        float(target[0]),
-        float(target[1]),
-        instance.centroid_slack / unit / (free_weight or 1),
-        (rules.deck_radius or 0.0) / unit,
-        0.0,
-        0.0,
+        pulls,
+        slots=np.arange(n),
+        swap_keys=_swap_keys(radii[:free], types),
+        target_x=float(target[0]),
+        target_y=float(target[1]),
+        slack=instance.centroid_slack / unit / (free_weight or 1),
+        deck_radius=(rules.deck_radius or 0.0) / unit,
     )
-    discs = ScaledInstance(instance, order, unit, radii, weights, radii, weights)
-    return ScaledDeck(discs, deck_rules, types, math.sqrt(radii @ radii / DENSITY) + 0.3)
+    guess = max(heap_radius(float(radii @ radii)), least_radius(radii, deck_rules))
+    return ScaledInstance(instance, order, unit, radii, weights, radii, weights, types, guess, deck_rules)
+
+
+def least_radius(radii: Floats, rules: DeckRules) -> float:
+    """The container that the pins and the least offsets need."""
+    offsets = np.concatenate([np.zeros(rules.free), np.hypot(*rules.pins.T)])
+    return float((np.maximum(offsets, rules.least_offsets) + radii).max())
 
 
 def _links(instance: Instance, order: Ints, unit: float) -> tuple[Ints, Ints, Floats]:

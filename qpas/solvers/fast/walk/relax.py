@@ -8,8 +8,8 @@ from qpas.kernels.work_counter import out_of_budget
 from qpas.problem.instance import Floats
 from qpas.solvers.fast.soft_discs import SoftDiscs, compute_forces, update_neighbours
 
-MEMORY = 4
-MOST_STEPS = 1000
+RELAX_MEMORY = 4  # steps that L-BFGS remembers
+RELAX_STEPS = 1000
 NO_OVERLAP = 1e-11  # Σ D² that single precision cannot tell from zero
 # Every few steps, a descent is given up if this many times its latest gain would still leave it above the ceiling.
 CHECK_EVERY, EXTRAPOLATION = 5, 3
@@ -32,7 +32,7 @@ def relax(
     """L-BFGS until |F|² < tolerance · Σ D², or until `ceiling` is out of reach. Returns Σ D²."""
     earlier = energy = evaluate(soft_discs, points, radius)
     lbfgs.reset(memory)
-    for step in range(1, MOST_STEPS):
+    for step in range(1, RELAX_STEPS):
         if dot(soft_discs.forces, soft_discs.forces) < tolerance * energy or energy < NO_OVERLAP:
             break
         if lbfgs.is_stuck(memory) or out_of_budget(soft_discs.work_counter):

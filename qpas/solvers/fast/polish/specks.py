@@ -9,11 +9,11 @@ from qpas.kernels.holes import largest_hole
 from qpas.kernels.jit import int64, kernel
 from qpas.problem.instance import Floats, Ints
 
-SPECK = 0.02  # of the radius of the disc that a random covered point lies in; the tightest hole is 0.15 of it
+SPECK = 0.02  # a speck is below this share of the mean radius, weighted by area; the tightest hole is 0.15 of that
 SPECK_AREA, SPECK_WEIGHT = 0.01, 0.003  # the most that all specks together may have of the whole
-FEW = 0.1  # a smaller share of specks does not hinder the search
-ATTEMPTS = 20
-RATTLER, RATTLER_AREA = 0.18, 0.02  # like SPECK and SPECK_AREA
+FEW_SPECKS = 0.1  # a smaller share of specks does not hinder the search
+HOLE_ATTEMPTS = 20  # batches of random points in which a speck looks for a hole
+RATTLER, RATTLER_AREA = 0.18, 0.02  # the same two limits, for a disc that can lie loose in a hole
 
 
 def _count_small(radii: Floats, size: float, area: float) -> int:
@@ -33,7 +33,7 @@ def count_without_specks(radii: Floats, weights: Floats) -> int:
     """How many of these discs, sorted largest first, the search must place itself."""
     light = int(np.count_nonzero(np.cumsum(weights[::-1]) < SPECK_WEIGHT))
     kept = len(radii) - min(_count_small(radii, SPECK, SPECK_AREA), light)
-    return kept if 2 <= kept <= (1 - FEW) * len(radii) else len(radii)  # one disc alone leaves no hole
+    return kept if 2 <= kept <= (1 - FEW_SPECKS) * len(radii) else len(radii)  # one disc alone leaves no hole
 
 
 @kernel
@@ -43,7 +43,7 @@ def insert_specks(
     """Give each disc of `radii` past those of `discs` a place in `all_points` that is clear of `points`."""
     for speck in range(discs.n, len(radii)):
         most = -math.inf
-        for _ in range(ATTEMPTS):
+        for _ in range(HOLE_ATTEMPTS):
             x, y, free_radius = largest_hole(discs, probes, rng_state, points, points[0, discs.n], int64(1))
             if free_radius > most:
                 most, all_points[0, speck], all_points[1, speck] = free_radius, x, y

@@ -4,7 +4,7 @@ import numpy as np
 
 from qpas.problem.instance import Floats
 
-LEAST_DISCS, MOST_SIZES = 7, 3  # in a core; and the sizes that are tried, by their share of the area
+LEAST_DISCS, MOST_SIZES = 7, 3  # a core needs so many discs, and only so many sizes are tried: those with most area
 EXPLORATION = 0.25  # the share of the later starts that take any core
 
 

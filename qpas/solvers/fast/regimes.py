@@ -1,30 +1,25 @@
-"""How to search each sort of instance. Lengths and temperatures are for a root-mean-square radius of 1."""
+"""The three sorts of instance, and how to search each. Lengths and temperatures are for a root-mean-square radius of 1.
+
+Discs of many sizes make a *glass*, a few stock sizes a *mixture*, and nearly equal discs a *crystal*.
+"""
 
 from typing import NamedTuple
 
-import numpy as np
-
-from qpas.problem.instance import Floats
-from qpas.solvers.fast.schedule import Schedule, Stage
-from qpas.solvers.fast.starts import nearly_equal
-
-SMALL = 20  # discs; up to here a walk finds its own way, and annealing is time lost
-LARGE = 700  # from here a random start cannot crystallise in time, and anneals get longer
-WIDE_GAP = 0.15  # between one radius and the next
+from qpas.solvers.fast.anneal.schedule import Schedule, Stage
 
 
 class Parameters(NamedTuple):
     schedule: Schedule
-    anneal_steps: float  # times n², but
-    anneal_share: float  # at most this share of the budget
-    restart_share: float  # of the early walks, which start from a new layout
-    walk_share: float  # of the budget, at most, for one walk
-    shrink: float  # the most by which a walk's container is too small, for a few discs
-    swap_share: float  # of a walk's moves, where there are unlike discs to swap
-    shake_share: float  # of its other moves
-    tournament_share: float  # of the discs: the walk moves the most pained one among so many,
-    least_opponents: int  # or else among so many more than one
-    cluster_share: float  # of a walk's moves: a large disc for a cluster of small ones
+    anneal_steps: float  # an anneal takes this many steps times n²
+    anneal_share: float  # the most of the budget that one anneal takes
+    restart_share: float  # the share of the early walks that start from a new layout
+    walk_share: float  # the most of the budget that one walk takes
+    shrink: float  # the largest share by which a walk's container is too small, for a few discs
+    swap_share: float  # the share of a walk's moves that swap two unlike discs
+    shake_share: float  # the share of its other moves that shake a patch; the rest relocate a disc
+    tournament_share: float  # a walk moves the most pained disc among this share of them, drawn at random
+    least_opponents: int  # the fewest discs that the first one meets in that tournament
+    cluster_share: float  # the share of a walk's moves that exchange a large disc with a cluster of small ones
     walk_temperature: float  # a step may raise Σ D² by a random amount, whose mean is this many times one disc's part
 
 
@@ -73,9 +68,4 @@ CRYSTAL = Parameters(
     cluster_share=0,
     walk_temperature=20,
 )
-
-
-def parameters_for(radii: Floats) -> Parameters:
-    if nearly_equal(radii):
-        return CRYSTAL
-    return MIXTURE if np.median(np.diff(np.unique(radii))) > WIDE_GAP else GLASS
+REGIMES = {"glass": GLASS, "mixture": MIXTURE, "crystal": CRYSTAL}

@@ -1,35 +1,37 @@
 """Deck rules as springs, like the contacts: a rule that is broken by D adds D² to the energy.
 
-Discs are numbered with the free ones first. The least inertia is a pull towards the axis, which grows with the
-pressure and takes the place of the closing wall.
+Discs are numbered with the free ones first. In a given container the objective is a pull towards the axis, which
+grows with the pressure and takes the place of the closing wall.
 """
 
 import math
 from typing import NamedTuple
 
+from qpas.kernels.energy import TINY
 from qpas.kernels.jit import inlined, kernel
 from qpas.problem.instance import Floats, Ints
 
-TINY = 1e-30
 # The share by which a packing's radius falls for each unit of pressure, and grows for each of reduced temperature.
 COMPRESSIBILITY, EXPANSION = 0.15, 0.85
-LEAST, MOST, PULL, PIN_X, PIN_Y = range(5)
 
 
 class DeckRules(NamedTuple):
-    free: int  # how many discs are
-    traits: Floats  # of each disc: its LEAST and MOST offset, its PULL, and its PIN_X and PIN_Y
+    free: int  # the number of discs that are not pinned; they come first
+    pins: Floats  # the x and y of each pinned disc
+    least_offsets: Floats  # of each disc's centre from the axis
+    most_offsets: Floats
     link_starts: Ints  # disc i must keep `link_lengths` from the centres of `linked[link_starts[i]:link_starts[i + 1]]`
     linked: Ints
     link_lengths: Floats
+    pulls: Floats  # the objective in a given container is Σ pull · offset²
     slots: Ints  # where each disc is in the points; an anneal changes that
     swap_keys: Floats  # the radii, less a little for each type, so that equal discs of unlike mass are matched too
     target_x: float  # where the free discs' centroid must be, to balance the pinned
     target_y: float
-    slack: float  # and how far from there it may lie
-    deck_radius: float  # 0 where the radius is minimised
-    trial_radius: float  # where it is, a descent keeps this one, unless it is 0
-    margin: float  # by which every rule is made stricter
+    slack: float  # how far from that target the centroid may lie
+    deck_radius: float  # the container that is given, or 0 where its radius is minimised
+    trial_radius: float = 0.0  # a container that a descent keeps although the radius is minimised, or 0
+    margin: float = 0.0  # the length by which every rule is made stricter
 
 
 def compressed(rules: DeckRules, pressure: float, temperature: float = 0.0) -> DeckRules:
@@ -41,7 +43,9 @@ def compressed(rules: DeckRules, pressure: float, temperature: float = 0.0) -> D
         return rules
     factor = 1 - COMPRESSIBILITY * pressure + EXPANSION * temperature / pressure
     return rules._replace(
-        traits=rules.traits * factor,
+        pins=rules.pins * factor,
+        least_offsets=rules.least_offsets * factor,
+        most_offsets=rules.most_offsets * factor,
         link_lengths=rules.link_lengths * factor,
         target_x=rules.target_x * factor,
         target_y=rules.target_y * factor,
@@ -60,16 +64,16 @@ def excess(rules: DeckRules, centre_x: float, centre_y: float) -> tuple[float, f
 @inlined
 def _offset_depth(rules: DeckRules, disc: int, offset: float) -> float:
     """Positive if the disc is too near the axis, and negative if it is too far."""
-    least, most = rules.traits[disc, LEAST], rules.traits[disc, MOST]
+    least, most = rules.least_offsets[disc], rules.most_offsets[disc]
     margin = min(rules.margin, (most - least) / 2)
     return max(least + margin - offset, 0) * (least > 0) - max(offset + margin - most, 0)
 
 
 @inlined
 def rule_energy(rules: DeckRules, points: Floats, disc: int, x: float, y: float, pressure: float, skip: int) -> float:
-    """Of one disc if it stood at (x, y), without its link to the disc `skip`."""
+    """The rules' energy of one disc if it stood at (x, y), without its link to the disc `skip`."""
     square = x * x + y * y
-    energy = _offset_depth(rules, disc, math.sqrt(square)) ** 2 + pressure * rules.traits[disc, PULL] * square
+    energy = _offset_depth(rules, disc, math.sqrt(square)) ** 2 + pressure * rules.pulls[disc] * square
     for link in range(rules.link_starts[disc], rules.link_starts[disc + 1]):
         if rules.linked[link] != skip:
             other = rules.slots[rules.linked[link]]
@@ -90,15 +94,15 @@ def swap_cost(rules: DeckRules, points: Floats, a: int, b: int, pressure: float)
 
 @kernel
 def add_rule_forces(rules: DeckRules, points: Floats, forces: Floats, pressure: float) -> tuple[float, float]:
-    """Add −½ the energy's gradient for each free disc. Returns Σ D², and Σ PULL · offset²."""
+    """Add −½ the energy's gradient for each free disc. Returns Σ D², and Σ pull · offset²."""
     squares = spread = 0.0
     for disc in range(rules.free):
         slot = rules.slots[disc]
         x, y = points[0, slot], points[1, slot]
         offset = math.sqrt(x * x + y * y + TINY)
         depth = _offset_depth(rules, disc, offset)
-        squares, spread = squares + depth * depth, spread + rules.traits[disc, PULL] * (x * x + y * y)
-        outward = depth / offset - pressure * rules.traits[disc, PULL]
+        squares, spread = squares + depth * depth, spread + rules.pulls[disc] * (x * x + y * y)
+        outward = depth / offset - pressure * rules.pulls[disc]
         force_x, force_y = outward * x, outward * y
         for link in range(rules.link_starts[disc], rules.link_starts[disc + 1]):
             other = rules.slots[rules.linked[link]]
@@ -116,7 +120,5 @@ def add_rule_forces(rules: DeckRules, points: Floats, forces: Floats, pressure: 
 @inlined
 def hold_pinned(rules: DeckRules, points: Floats) -> None:
     for disc in range(rules.free, len(rules.slots)):
-        points[0, rules.slots[disc]], points[1, rules.slots[disc]] = (
-            rules.traits[disc, PIN_X],
-            rules.traits[disc, PIN_Y],
-        )
+        slot, pin = rules.slots[disc], disc - rules.free
+        points[0, slot], points[1, slot] = rules.pins[pin, 0], rules.pins[pin, 1]

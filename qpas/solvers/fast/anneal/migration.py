@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from qpas.problem.instance import Floats
 
-EPOCHS = 14  # of an anneal
+EPOCHS = 14  # in one anneal
 
 
 class Migrant(NamedTuple):

@@ -7,7 +7,7 @@ from qpas.kernels.jit import inlined, kernel
 from qpas.kernels.random import random_index, uniform
 from qpas.problem.instance import Floats, Ints
 
-DRAWS = 8
+DRAWS = 8  # circles that are compared
 MOST_RATIO = 0.85  # of the two radii; nearer sizes are for a plain swap
 
 

@@ -14,54 +14,33 @@ from qpas.kernels.lanes import LANES, aligned
 from qpas.kernels.random import random_index, uniform
 from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats, Ints
-from qpas.solvers.fast.cluster_swap import swap_cluster
-from qpas.solvers.fast.parameters import SMALL, Parameters
-from qpas.solvers.fast.relax import MEMORY, NO_OVERLAP, relax
 from qpas.solvers.fast.soft_discs import SoftDiscs, compute_forces, resize_costs, update_neighbours
-from qpas.solvers.fast.specks import count_without_rattlers
-from qpas.solvers.fast.swap_batch import SwapBatch, extract_layout, make_swap_batch, try_swaps
+from qpas.solvers.fast.walk.cluster_swap import swap_cluster
+from qpas.solvers.fast.walk.relax import NO_OVERLAP, RELAX_MEMORY, relax
+from qpas.solvers.fast.walk.swap_batch import SwapBatch, extract_layout, make_swap_batch, try_swaps
 
 MOVES = ("swap", "relocation", "shake", "cluster_swap")
 SWAP, RELOCATION, SHAKE, CLUSTER_SWAP = range(4)
 TRIED, ACCEPTED = 0, 1
 FIRST_TOLERANCE = 3e-7  # |F|² / Σ D² at which the layout that a walk starts from counts as relaxed
-TOLERANCE = 1e-3  # and at which any other minimum does
+MINIMUM_TOLERANCE = 1e-3  # |F|² / Σ D² at which any other layout does
 PROGRESS = 1e-3  # the share by which a minimum must be lower to renew the walk's patience
-PATIENCE, MOST_PATIENCE = 10, 500  # steps for each disc, and in all
 TENURE = 0.4  # steps for which swapped discs are left alone, for each disc that swaps
 REACH = 2  # how many types apart a swap's discs may be
-SMALL_TEMPERATURE, SMALL_SWAP_SHARE = 20, 0.55  # for a few discs, which no anneal of one layout sorts
-SCREEN_STEPS = 12
-REDRAWS = 8  # of a swap that is tabu
+SCREEN_STEPS = 12  # of the short relaxation by which sixteen swaps are compared
+REDRAWS = 8  # a swap whose discs are both tabu is drawn again, up to so many times
 SHAKE_RADIUS = 5.0  # of the patch that a shake disturbs; shaking a whole large layout only wrecks it
 
 
 class WalkSettings(NamedTuple):
     temperature: float
     cluster_share: float
-    swap_share: float  # of the other moves
+    swap_share: float  # of the moves that are not cluster swaps
     swappable: int  # a swap starts from one of so many of the largest discs
     shake_share: float  # of the moves that are not swaps
     probes: int  # batches of random points that a relocation compares
     opponents: int  # discs that are drawn beside the first, in a tournament for the most pained one
     patience: int  # steps without progress that end a walk
-
-
-def make_walk_settings(radii: Floats, parameters: Parameters, swapping: bool, clusters: bool) -> WalkSettings:
-    n = len(radii)
-    if n <= SMALL:
-        swap_share = max(parameters.swap_share, SMALL_SWAP_SHARE)
-        parameters = parameters._replace(walk_temperature=SMALL_TEMPERATURE, swap_share=swap_share)
-    return WalkSettings(
-        temperature=float(parameters.walk_temperature),
-        cluster_share=float(parameters.cluster_share * clusters),
-        swap_share=parameters.swap_share * swapping,
-        swappable=count_without_rattlers(radii),
-        shake_share=parameters.shake_share,
-        probes=min(3 + n // 40, 16),
-        opponents=max(int(parameters.tournament_share * n), parameters.least_opponents),
-        patience=min(PATIENCE * n, MOST_PATIENCE),
-    )
 
 
 class WalkState(NamedTuple):
@@ -71,7 +50,7 @@ class WalkState(NamedTuple):
     batch: SwapBatch
     free_at: Ints  # the step from which each disc may swap again
     probes: Floats  # x, y and free radius of sixteen points
-    pains: Floats  # row 0 stays zero, and row 1 is what each disc's Σ D² would grow by at that radius
+    pains: Floats  # row 0 holds radii of zero, and row 1 how each disc's Σ D² would change with such a radius
     move_counts: Ints  # TRIED and ACCEPTED, by move
 
 
@@ -80,7 +59,7 @@ def make_walk_state(discs: Discs) -> WalkState:
     return WalkState(
         current,
         make_points(discs),
-        lbfgs.make_memory(current, MEMORY),
+        lbfgs.make_memory(current, RELAX_MEMORY),
         make_swap_batch(discs.n),
         np.zeros(discs.n, np.int64),
         aligned((3, LANES), np.float32),
@@ -177,7 +156,7 @@ def walk(
             x, y, _ = largest_hole(discs, state.probes, rng_state, trial, radius, settings.probes)
             trial[0, disc], trial[1, disc] = x, y
         ceiling = energy * (1 - settings.temperature / n * math.log(1 - uniform(rng_state)))
-        reached = relax(soft_discs, state.memory, trial, radius, TOLERANCE, ceiling)
+        reached = relax(soft_discs, state.memory, trial, radius, MINIMUM_TOLERANCE, ceiling)
         state.move_counts[move, TRIED] += 1
         if reached < ceiling:
             state.move_counts[move, ACCEPTED] += 1

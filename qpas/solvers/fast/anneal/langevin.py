@@ -18,9 +18,10 @@ from qpas.kernels.lanes import LANES, aligned, filled, load, maximum, minimum, m
 from qpas.kernels.random import random_index, uniform
 from qpas.kernels.work_counter import out_of_budget
 from qpas.problem.instance import Floats, Ints
-from qpas.solvers.fast.rule_forces import DeckRules, add_rule_forces, excess, hold_pinned, swap_cost
+from qpas.solvers.fast.anneal.schedule import Conditions
+from qpas.solvers.fast.anneal.tiling import Tiling, make_tiling, sort_by_tile
+from qpas.solvers.fast.deck.forces import DeckRules, add_rule_forces, excess, hold_pinned, swap_cost
 from qpas.solvers.fast.soft_discs import SoftDiscs, compute_forces, rebuild_neighbours, resize_costs
-from qpas.solvers.fast.tiling import Tiling, make_tiling, sort_by_tile
 
 TIME_STEP, DAMPING, PISTON_DAMPING = 0.6, 0.985, 0.9
 # Neighbours are listed afresh after this many steps, or once the discs have moved this share of the skin on
@@ -28,17 +29,10 @@ TIME_STEP, DAMPING, PISTON_DAMPING = 0.6, 0.985, 0.9
 LIST_LIFE, LIST_DRIFT = 60, 0.25
 SWAP_EVERY = 2  # steps
 NOISE_LENGTH = 8192  # a step reads its random numbers from a random place in an array this much longer than it needs
-MATCHINGS = 8  # kept at a time; each new neighbour list renews one
-# In thermal speeds. A faster disc would outrun its list, land inside another and be shot out again, for ever.
+MATCHINGS = 8  # ways to pair up the discs that are kept at a time; each new neighbour list renews one
+# In thermal speeds. A faster disc would outrun its neighbour list, land inside another and be shot out again.
 TOP_SPEED = 3.5
-RADIUS, SPEED, SWAPS = range(3)
-
-
-class Conditions(NamedTuple):
-    temperature: float
-    pressure: float  # the wall's Σ D for each unit of its radius
-    swap_width: float  # about how much the radii of a swap differ; 0 for no swaps
-    tether: float  # the stiffness of the spring between the centroid and the origin
+RADIUS, SPEED, SWAPS = range(3)  # the places in `Dynamics.state`
 
 
 class Dynamics(NamedTuple):
@@ -47,14 +41,14 @@ class Dynamics(NamedTuple):
     tiling: Tiling
     velocities: Floats
     disc_mask: Floats  # 1 for a disc and 0 for a ghost, which must stay still
-    noise: Floats  # normal
-    thresholds: Floats  # exponential
+    noise: Floats  # normal random numbers
+    thresholds: Floats  # exponential random numbers, for the Metropolis tests
     matchings: Ints
     pair_counts: Ints
     new_radii: Floats  # the radius that each place would have after its swap
-    changes: Floats  # in its Σ D², with that radius
+    changes: Floats  # how much each place's Σ D² would grow with that radius
     passed: Ints  # the pairs whose overlaps allow their swap
-    slacks: Floats  # and by how much
+    slacks: Floats  # what each of those pairs may still spend on the tether and the rules
     state: Floats  # the container's RADIUS and its SPEED, and the count of SWAPS made
 
 
@@ -117,10 +111,8 @@ def _attempt_swaps(
         if rules is None:
             cost = conditions.tether * (dx * (2 * centre_x + dx) + dy * (2 * centre_y + dy))
         else:
-            (before_x, before_y), (after_x, after_y) = (
-                excess(rules, centre_x, centre_y),
-                excess(rules, centre_x + dx, centre_y + dy),
-            )
+            before_x, before_y = excess(rules, centre_x, centre_y)
+            after_x, after_y = excess(rules, centre_x + dx, centre_y + dy)
             cost = conditions.tether * (after_x**2 + after_y**2 - before_x**2 - before_y**2)
             cost += swap_cost(rules, points, int64(ranks[a]), int64(ranks[b]), conditions.pressure)
         if cost >= dynamics.slacks[k]:

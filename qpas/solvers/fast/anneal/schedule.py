@@ -8,13 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from qpas.kernels.discs import Discs
-from qpas.solvers.fast.langevin import Conditions
 from qpas.solvers.threads import ThreadBudget
 
 STIFFEST_TETHER = 0.4  # for each unit of the container's radius: about as stiff as the wall
-SWAP_TETHER_COST = 0.008  # over n: what a typical swap may cost by stretching the tether
-STABLE_TETHER = 1.5  # over Σ weight²; a stiffer one would fling a heavy disc about
-LEAST_LEVELS, LEAST_STEPS = 40, 30  # of temperature, and at each
+SWAP_TETHER_COST = 0.008  # divided by n, what a typical swap may cost by stretching the tether
+STABLE_TETHER = 1.5  # divided by Σ weight², the most stiffness; a stiffer tether would fling a heavy disc about
+LEAST_LEVELS, LEAST_LEVEL_STEPS = 40, 30  # the fewest temperatures in an anneal, and the fewest steps at each
+
+
+class Conditions(NamedTuple):
+    temperature: float
+    pressure: float  # the wall's Σ D for each unit of its radius
+    swap_width: float  # about how much the radii of a swap differ; 0 for no swaps
+    tether: float  # the stiffness of the spring between the centroid and the origin
 
 
 class Tether(NamedTuple):
@@ -39,7 +45,7 @@ class Stage(NamedTuple):
     progress: float
     reduced_temperature: float  # temperature over pressure, which decides whether the discs are liquid
     pressure: float
-    tether: float  # times the instance's own
+    tether: float  # the factor on the tether's usual stiffness
 
 
 class Schedule(NamedTuple):
@@ -67,7 +73,7 @@ class Pace:
     ) -> None:
         self._budget, self._steps, self._share = budget, steps, share
         affordable = min(steps, budget.work_in(share) / work_per_step)
-        self.chunk = max(int(min(affordable / LEAST_LEVELS, longest)), LEAST_STEPS)
+        self.chunk = max(int(min(affordable / LEAST_LEVELS, longest)), LEAST_LEVEL_STEPS)
 
     def __iter__(self) -> Iterator[float]:
         budget, done, began = self._budget, 0, self._budget.used

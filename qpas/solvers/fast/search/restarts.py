@@ -4,9 +4,8 @@ from enum import Enum, auto
 
 import numpy as np
 
-from qpas.solvers.fast.allocation import BudgetAllocator
-from qpas.solvers.fast.parameters import GLASS, Parameters
-from qpas.solvers.fast.settings import Settings
+from qpas.solvers.fast.search.allocation import BudgetAllocator
+from qpas.solvers.fast.strategy import Strategy
 
 LATE, LATE_RESTART_SHARE = 0.75, 0.05  # past this share of the budget, only this share of walks get a new layout
 ELITE_SHARE = 0.3  # of the other early walks, which start from the elite set; all the other late ones do
@@ -19,13 +18,10 @@ class Start(Enum):
 
 
 class RestartPolicy:
-    def __init__(
-        self, settings: Settings, parameters: Parameters, allocator: BudgetAllocator, rng: np.random.Generator
-    ) -> None:
-        self._settings, self._parameters, self._allocator, self._rng = settings, parameters, allocator, rng
-        # A glass is melted, which undoes any layout, so its first anneals need no new one. Any other start matters.
-        self.anneals_first_layout = settings.anneal and parameters is GLASS
-        self._forced = not self.anneals_first_layout
+    def __init__(self, strategy: Strategy, allocator: BudgetAllocator, rng: np.random.Generator) -> None:
+        self._strategy, self._allocator, self._rng = strategy, allocator, rng
+        self.anneals_first_layout = strategy.anneals_first_layout
+        self._forced = not strategy.anneals_first_layout
 
     @property
     def lengthens_anneals(self) -> bool:
@@ -40,14 +36,14 @@ class RestartPolicy:
         """`used` is the share of the budget that is gone."""
         forced, self._forced = self._forced, False
         # Another population beats more walks from the elite, up to the last.
-        late = used > LATE and not (self._settings.population and self._allocator.can_afford_anneal)
-        if forced or not self._settings.walk or self._rng.random() < self._restart_probability(late):
+        late = used > LATE and not (self._strategy.population and self._allocator.can_afford_anneal)
+        if forced or not self._strategy.walk or self._rng.random() < self._restart_probability(late):
             return Start.NEW
-        if self._settings.elite and (late or self._rng.random() < ELITE_SHARE):
+        if self._strategy.elite and (late or self._rng.random() < ELITE_SHARE):
             return Start.ELITE
         return Start.CURRENT
 
     def _restart_probability(self, late: bool) -> float:
         if not self._allocator.can_afford_restart:
             return 0.0
-        return LATE_RESTART_SHARE if late else self._parameters.restart_share
+        return LATE_RESTART_SHARE if late else self._strategy.parameters.restart_share

@@ -48,10 +48,8 @@ def _assign_slots(tiling: Tiling, points: Floats, radius: float, side: int) -> N
     for tile in range(len(starts)):
         starts[tile] = 0
     for slot in range(len(slots)):
-        row, column = (
-            cell_at((points[1, slot] + radius) * scale, side),
-            cell_at((points[0, slot] + radius) * scale, side),
-        )
+        row = cell_at((points[1, slot] + radius) * scale, side)
+        column = cell_at((points[0, slot] + radius) * scale, side)
         slots[tiling.ranks[slot]] = row * side + column
         starts[row * side + column + 1] += 1
     for tile in range(1, len(starts)):

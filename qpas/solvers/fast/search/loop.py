@@ -1,11 +1,11 @@
 """One thread's search: an iterated local search that restarts from new layouts and from the elite."""
 
-from qpas.solvers.fast.migration import Migration
-from qpas.solvers.fast.operators import Operators
-from qpas.solvers.fast.restarts import RestartPolicy, Start
+from qpas.solvers.fast.anneal.migration import Migration
+from qpas.solvers.fast.search.operators import Operators
+from qpas.solvers.fast.search.restarts import RestartPolicy, Start
 from qpas.solvers.threads import ThreadBudget
 
-PREVIEW = 0.03  # the length of a first anneal, so that an interrupted search has something good to show
+PREVIEW = 0.03  # a first anneal takes this share of the usual time, so that an interrupted search has a good layout
 
 
 def search(operators: Operators, restarts: RestartPolicy, budget: ThreadBudget, migration: Migration | None) -> None:

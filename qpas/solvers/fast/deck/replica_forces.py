@@ -1,20 +1,21 @@
-"""The springs of `rule_forces`, for the sixteen replicas of a population at once."""
+"""The springs of `forces`, for the sixteen replicas of a population at once."""
 
 import math
 
 from qpas.kernels.jit import inlined
 from qpas.kernels.lanes import LANES, Lanes, filled, inverse_root, load, maximum, minimum, multiply_add, store
 from qpas.problem.instance import Floats
-from qpas.solvers.fast.rule_forces import LEAST, MOST, PULL, DeckRules
-from qpas.solvers.fast.soft_discs import TINY
+from qpas.solvers.fast.deck.forces import DeckRules
+from qpas.solvers.fast.soft_discs import TINY, X, Y
 
-# Where each field of a disc starts. COST is what its Σ D² would grow by with the radius of its partner in a swap.
-X, Y, SPEED_X, SPEED_Y, FORCE_X, FORCE_Y, COST = range(0, 7 * LANES, LANES)
+# Where a disc's fields start, after its position and its speed.
+# COST is what its Σ D² would grow by with the radius of its partner in a swap.
+FORCE_X, FORCE_Y, COST = range(4 * LANES, 7 * LANES, LANES)
 
 
 @inlined
 def _length(x: Lanes, y: Lanes) -> tuple[Lanes, Lanes]:
-    """And its inverse."""
+    """The length of (x, y), and its inverse."""
     square = multiply_add(x, x, multiply_add(y, y, TINY))
     inverse = inverse_root(square)
     return square * inverse, inverse
@@ -29,24 +30,24 @@ def excess(rules: DeckRules, x: Lanes, y: Lanes) -> tuple[Lanes, Lanes]:
 
 @inlined
 def _offset_depth(rules: DeckRules, disc: int, offset: Lanes) -> Lanes:
-    return maximum(rules.traits[disc, LEAST] - offset, 0) + minimum(rules.traits[disc, MOST] - offset, 0)
+    return maximum(rules.least_offsets[disc] - offset, 0) + minimum(rules.most_offsets[disc] - offset, 0)
 
 
 @inlined
 def _has_rules(rules: DeckRules, disc: int) -> bool:
-    bounded = rules.traits[disc, LEAST] + rules.traits[disc, PULL] > 0 or rules.traits[disc, MOST] < math.inf
+    bounded = rules.least_offsets[disc] + rules.pulls[disc] > 0 or rules.most_offsets[disc] < math.inf
     return bounded or rules.link_starts[disc] < rules.link_starts[disc + 1]
 
 
 @inlined
 def _rule_energy(rules: DeckRules, discs: Floats, disc: int, at: int, pressure: float, skip: int) -> Lanes:
-    """Of one disc if it stood where the disc `at` does, without its link to the disc `skip`."""
+    """The rules' energy of one disc if it stood where the disc `at` does, without its link to the disc `skip`."""
     if not _has_rules(rules, disc):
         return filled(discs, 0)
     x, y = load(discs[at], X), load(discs[at], Y)
     offset = _length(x, y)[0]
     depth = _offset_depth(rules, disc, offset)
-    energy = multiply_add(depth, depth, pressure * rules.traits[disc, PULL] * offset * offset)
+    energy = multiply_add(depth, depth, pressure * rules.pulls[disc] * offset * offset)
     for link in range(rules.link_starts[disc], rules.link_starts[disc + 1]):
         if rules.linked[link] != skip:
             other = discs[rules.linked[link]]
@@ -71,7 +72,7 @@ def add_rule_forces(rules: DeckRules, discs: Floats, pressure: float) -> Lanes:
     for index in range(rules.free):
         if not _has_rules(rules, index):
             continue
-        disc, pull = discs[index], pressure * rules.traits[index, PULL]
+        disc, pull = discs[index], pressure * rules.pulls[index]
         x, y = load(disc, X), load(disc, Y)
         offset, inverse = _length(x, y)
         depth = _offset_depth(rules, index, offset)

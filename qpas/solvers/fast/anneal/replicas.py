@@ -28,34 +28,25 @@ from qpas.kernels.lanes import (
 from qpas.kernels.random import random_index, uniform
 from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats, Ints
-from qpas.solvers.fast.langevin import NOISE_LENGTH, PISTON_DAMPING, TIME_STEP, TOP_SPEED, Conditions
-from qpas.solvers.fast.replica_rules import (
-    COST,
-    FORCE_X,
-    FORCE_Y,
-    SPEED_X,
-    X,
-    Y,
-    add_rule_forces,
-    excess,
-    overlap_energy,
-    swap_cost,
-)
-from qpas.solvers.fast.rule_forces import DeckRules
-from qpas.solvers.fast.soft_discs import TINY, SoftDiscs
+from qpas.solvers.fast.anneal.langevin import NOISE_LENGTH, PISTON_DAMPING, RADIUS, SPEED, TIME_STEP, TOP_SPEED
+from qpas.solvers.fast.anneal.schedule import Conditions
+from qpas.solvers.fast.deck import replica_forces
+from qpas.solvers.fast.deck.forces import DeckRules
+from qpas.solvers.fast.deck.replica_forces import COST, FORCE_X, FORCE_Y, excess, swap_cost
+from qpas.solvers.fast.soft_discs import SPEED_X, TINY, SoftDiscs, X, Y
 
-DAMPING = 0.93  # a small layout has no long waves, which less friction would let travel
-ENERGY_EVERY = 6  # steps between the samples of it that go into the score, under deck rules
-RADIUS, SPEED, SCORE = range(3)
+REPLICA_DAMPING = 0.93  # a small layout has no long waves, which less friction would let travel
+ENERGY_EVERY = 6  # under deck rules, Σ D² goes into the score once in so many steps
+SCORE = 2  # the row of `Replicas.containers` after RADIUS and SPEED
 
 
 class Replicas(NamedTuple):
     discs: Floats  # (disc, field, lane)
     containers: Floats  # RADIUS, SPEED and SCORE of each lane
     pairs: Ints  # the swaps of this step
-    growths: Floats  # of each disc's radius in its swap
-    noise: Floats  # normal
-    thresholds: Floats  # exponential
+    growths: Floats  # how much each disc's radius would grow in its swap
+    noise: Floats  # normal random numbers
+    thresholds: Floats  # exponential random numbers, for the Metropolis tests
     swaps: Ints  # how many were made
 
 
@@ -148,12 +139,9 @@ def _attempt_swaps(
             stretch = conditions.tether * (dx * (x + x + dx) + dy * (y + y + dy))
         else:
             (before_x, before_y), (after_x, after_y) = excess(rules, x, y), excess(rules, x + dx, y + dy)
-            stretch = conditions.tether * (
-                after_x * after_x + after_y * after_y - before_x * before_x - before_y * before_y
-            )
-            stretch += swap_cost(
-                rules, replicas.discs, int64(replicas.pairs[k, 0]), int64(replicas.pairs[k, 1]), conditions.pressure
-            )
+            growth = after_x * after_x + after_y * after_y - before_x * before_x - before_y * before_y
+            one, other = int64(replicas.pairs[k, 0]), int64(replicas.pairs[k, 1])
+            stretch = conditions.tether * growth + swap_cost(rules, replicas.discs, one, other, conditions.pressure)
         allowed = 2 * conditions.temperature * load(replicas.thresholds, offset + k * LANES)  # the energy is ½ Σ D²
         slack = allowed - load(a, COST) - load(b, COST) - stretch
         x, y = where_positive(slack, x + dx, x), where_positive(slack, y + dy, y)
@@ -172,10 +160,13 @@ def _move(
 ) -> Lanes:
     """One step along the axis X or Y, with the tether's pull. Returns the centroid on that axis."""
     offset, centre = random_index(rng_state, NOISE_LENGTH), filled(weights, 0)
-    noise_scale, limit = math.sqrt(temperature * (1 - DAMPING * DAMPING)), TOP_SPEED * math.sqrt(temperature)
+    noise_scale, limit = (
+        math.sqrt(temperature * (1 - REPLICA_DAMPING * REPLICA_DAMPING)),
+        TOP_SPEED * math.sqrt(temperature),
+    )
     for i in range(free):
         disc, noise = replicas.discs[i], load(replicas.noise, offset + 2 * LANES * i + axis)
-        speed = multiply_add(noise_scale, noise, DAMPING * load(disc, SPEED_X + axis))
+        speed = multiply_add(noise_scale, noise, REPLICA_DAMPING * load(disc, SPEED_X + axis))
         speed = multiply_add(TIME_STEP, load(disc, FORCE_X + axis) - weights[i] * pull, speed)
         speed = maximum(minimum(speed, limit), -limit)
         place = multiply_add(TIME_STEP, speed, load(disc, axis))
@@ -213,9 +204,9 @@ def integrate(
         off_x, off_y = x, y
         if rules is not None:
             off_x, off_y = excess(rules, x, y)
-            score += worth * add_rule_forces(rules, replicas.discs, conditions.pressure)
+            score += worth * replica_forces.add_rule_forces(rules, replicas.discs, conditions.pressure)
             if step % ENERGY_EVERY == 0:
-                score += worth * ENERGY_EVERY * overlap_energy(replicas.discs, radii, radius)
+                score += worth * ENERGY_EVERY * replica_forces.overlap_energy(replicas.discs, radii, radius)
         x = _move(replicas, free, weights, rng_state, conditions.temperature, X, conditions.tether * off_x)
         y = _move(replicas, free, weights, rng_state, conditions.temperature, Y, conditions.tether * off_y)
         if closes_in:

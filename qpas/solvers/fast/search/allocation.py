@@ -5,23 +5,22 @@ A *share* is a fraction of that budget, and *work* is a count of evaluations.
 
 import math
 
-from qpas.solvers.fast.parameters import LARGE, Parameters
-from qpas.solvers.fast.polish import LEAST_ESTIMATE_WORK, full_polish_work
+from qpas.solvers.fast.polish.polisher import LEAST_ESTIMATE_WORK, full_polish_work
+from qpas.solvers.fast.strategy import Strategy
 from qpas.solvers.threads import ThreadBudget
 
-MOST_ANNEAL_SHARE = 0.87
+MOST_ANNEAL_SHARE = 0.87  # that several threads may lengthen one anneal to
 EARLY_POLISH_SHARE = 0.05  # of the work so far may go on polishing layouts that will probably be beaten
-MOST_ESTIMATE_SHARE = 0.4
+MOST_ESTIMATE_SHARE = 0.4  # that is kept for estimating an annealed layout's radius
 LEAST_RESERVE, MOST_RESERVE = 0.01, 0.1  # the share that is kept for the last polish
-RATION, RATION_FROM = 0.3, 0.1  # of the time so far, which counts as at least this share of the budget
-POPULATION_STEPS, LEAST_POPULATION_STEPS = 30, 2  # times n²
+# Rationed anneals get this share of the time so far, and that time counts as at least RATION_FROM of the budget.
+RATION, RATION_FROM = 0.3, 0.1
+POPULATION_STEPS, LEAST_POPULATION_STEPS = 30, 2  # times n²: a population's usual steps, and the fewest worth taking
 
 
 class BudgetAllocator:
-    def __init__(self, budget: ThreadBudget, parameters: Parameters, n: int, jobs: int) -> None:
-        self._budget, self._parameters, self._n, self._jobs = budget, parameters, n, jobs
-        self.most_anneal_share = 1.0
-        self.rations_anneals = False  # whether they keep to RATION of the time, and other new layouts go without
+    def __init__(self, budget: ThreadBudget, strategy: Strategy, n: int) -> None:
+        self._budget, self._strategy, self._parameters, self._n = budget, strategy, strategy.parameters, n
         self._last_anneal_share = self._annealed_share = 0.0
         self._polish_work = 0
 
@@ -45,7 +44,7 @@ class BudgetAllocator:
 
     @property
     def can_afford_restart(self) -> bool:
-        return self.rations_anneals or self.can_afford_anneal
+        return self._strategy.rations_anneals or self.can_afford_anneal
 
     @property
     def anneals_are_cut_short(self) -> bool:
@@ -56,23 +55,22 @@ class BudgetAllocator:
     def anneal_share(self, length: float = 1.0) -> float:
         """For an anneal of this multiple of the usual length; zero or less if it is too late for one."""
         longest = self._longest_step * min(length, 1)
-        if self.rations_anneals:
+        if self._strategy.rations_anneals:
             if self._annealed_share > RATION * max(self._budget.used, RATION_FROM):
                 return 0.0
             longest = min(longest, RATION - self._annealed_share)
         return min(length * self._usual_anneal_share, self.search_share - self._estimate_share, longest)
 
     def population_steps(self, work_per_step: int) -> float:
-        """How long a population anneal should be; zero if there is too little time for it to beat a lone one."""
+        """How long a population anneal should be; zero if there is too little time for it to beat a single one."""
         affordable = self._budget.work_in(self.anneal_share()) / work_per_step
         if affordable < LEAST_POPULATION_STEPS * self._n**2:
             return 0
         return POPULATION_STEPS * self._n**2
 
     def walk_share(self) -> float:
-        return min(
-            self._parameters.walk_share * self._jobs, max(self.search_share, LEAST_RESERVE / 4), self._longest_step
-        )
+        usual = self._parameters.walk_share * self._strategy.jobs
+        return min(usual, max(self.search_share, LEAST_RESERVE / 4), self._longest_step)
 
     def polish_share(self, meets_target: bool) -> float:
         """For polishing the best layout now; zero if that is not due.
@@ -89,9 +87,9 @@ class BudgetAllocator:
 
     @property
     def _usual_anneal_share(self) -> float:
-        share = self._parameters.anneal_share * max(1, 3 * self._n / LARGE)
+        share = self._parameters.anneal_share * self._strategy.anneal_growth
         # With several threads each anneal stays about as long as one thread alone would make it.
-        return min(share * self._jobs, max(share, MOST_ANNEAL_SHARE), self.most_anneal_share)
+        return min(share * self._strategy.jobs, max(share, MOST_ANNEAL_SHARE), self._strategy.most_anneal_share)
 
     @property
     def _longest_step(self) -> float:

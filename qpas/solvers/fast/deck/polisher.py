@@ -1,0 +1,74 @@
+"""The polish under deck rules, where a layout is made legal by making every rule a little stricter."""
+
+import math
+
+from qpas.problem.instance import Floats
+from qpas.problem.legalise import legalise
+from qpas.problem.verify import in_range
+from qpas.solvers.contract import Report
+from qpas.solvers.fast.deck.descent import Deck, descend, evaluate, points_for
+from qpas.solvers.fast.polish.polisher import FINE_PRESSURES, LEAST_STEPS, ROUGH_TOLERANCE, Polisher, fine_tolerance
+from qpas.solvers.fast.scaling import ScaledInstance
+from qpas.solvers.fast.search.elite import Candidate
+from qpas.solvers.threads import ThreadBudget
+
+# A rule that cannot be met stays broken as the pressure falls, and its Σ D² over the load then swamps the estimate.
+ESTIMATE_PRESSURES = (2e-2, 3e-3, 3e-4, 3e-5)
+FIRST_PRESSURE = 30  # an estimate skips pressures above this many times the layout's typical overlap
+MARGINS = (4, 20, 200, 5000)  # in pressures: how much stricter the rules are made, until the layout is legal
+MARGIN_TOLERANCE = 0.05  # of the descent under the stricter rules
+SAFE_STAGE = 2  # a layout is also reported after this stage of a polish, since rounding can defeat the last ones
+DEMOTION = 1.002  # the factor on the score of a layout that could not be made legal, so that others get their turn
+
+
+class DeckPolisher(Polisher):
+    """A candidate's score is its objective plus 1, which keeps it positive."""
+
+    def __init__(self, scaled: ScaledInstance, budget: ThreadBudget, report: Report, deck: Deck) -> None:
+        super().__init__(scaled, budget, report)
+        self._deck = deck
+
+    def estimate(self, layout: Floats, radius: float, to_beat: float) -> Candidate | None:
+        points, steps = points_for(self._deck, layout, radius), max(self._rough_steps, 2 * LEAST_STEPS)
+        # More pressure than the layout is under could wedge a disc that a walk has just freed.
+        most = max(
+            FIRST_PRESSURE * math.sqrt(evaluate(self._deck, points, 0.0)[0] / self._scaled.n), ESTIMATE_PRESSURES[-2]
+        )
+        for pressure in (each for each in ESTIMATE_PRESSURES if not each > most):
+            estimate = _estimated_score(self._deck, points, pressure, ROUGH_TOLERANCE, steps)
+            if not 0 < estimate < to_beat:
+                return None
+        return Candidate(estimate, float(points[0, self._scaled.n]), points, stage=1)  # it is past the first already
+
+    def _settle(self, candidate: Candidate, points: Floats, pressure: float, steps: int) -> tuple[float, float]:
+        estimate = _estimated_score(self._deck, points, pressure, fine_tolerance(pressure), max(steps, LEAST_STEPS))
+        return estimate, self._deck.scale
+
+    def _after_stage(self, stage: int, points: Floats) -> None:
+        if stage == SAFE_STAGE and not self._budget.exhausted:
+            self._make_legal(points.copy(), FINE_PRESSURES[stage])
+
+    def _finish(self, candidate: Candidate, points: Floats, pressure: float, estimate: float, end: float) -> bool:
+        candidate.radius = float(points[0, self._scaled.n])
+        if not self._make_legal(points, pressure):
+            candidate.score = max(estimate, DEMOTION * candidate.score)
+        return True
+
+    def _make_legal(self, points: Floats, pressure: float) -> bool:
+        scaled, rules, radii = self._scaled, self._deck.rules, self._deck.compression.discs.radii
+        for margin in (each * pressure for each in MARGINS):
+            radii[: rules.free] += margin  # not the pinned discs, since two of them may touch
+            stricter = self._deck._replace(rules=rules._replace(margin=margin))
+            descend(stricter, points, pressure, MARGIN_TOLERANCE, self._most_steps, math.inf)
+            radii[: scaled.n] = scaled.radii
+            if in_range(centers := scaled.centers_of(points)) and self._report.attempt(
+                legalise(scaled.original, centers)
+            ):
+                return True
+        return False
+
+
+def _estimated_score(deck: Deck, points: Floats, pressure: float, tolerance: float, steps: int) -> float:
+    """Descend, and return what the score would be if the overlaps vanished and the contacts stayed."""
+    squares, objective = descend(deck, points, pressure, tolerance, steps, math.inf)
+    return 1 + objective + squares / (pressure * deck.scale)

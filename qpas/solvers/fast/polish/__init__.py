@@ -1,0 +1,1 @@
+"""The polish: from overlapping soft discs to a legal layout."""

@@ -1,0 +1,96 @@
+"""How to search one instance. Every choice that depends on its discs or on their number is made here, once."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from qpas.problem.instance import Floats
+from qpas.solvers.fast.regimes import REGIMES, Parameters
+from qpas.solvers.fast.scaling import ScaledInstance
+from qpas.solvers.fast.settings import Limits, Settings
+
+NEARLY_EQUAL = 1.15  # discs whose radii lie within this ratio pack best as a lattice
+WIDE_GAP = 0.15  # root-mean-square radii; sizes that typically lie further apart than this are a mixture
+LATTICE_SHARE = 0.75  # of the new layouts of nearly equal discs
+FEW_TEMPERATURE, FEW_SWAP_SHARE = 20, 0.55  # a walk of a few discs is hotter and swaps more, since no anneal sorts them
+BLIND_SHARE = 0.5  # of the walks of a few discs ignore which disc is pained, which misleads on some lists
+DECK_SWAP_SHARE = 0.75
+DECK_ANNEAL_SHARE = 0.5  # of the budget at most, since only the walk can free a disc that is wedged between pinned ones
+
+
+@dataclass(frozen=True)
+class Strategy:
+    regime: str
+    parameters: Parameters
+    jobs: int
+    anneal: bool
+    population: bool  # whether an anneal cools sixteen replicas, given the time
+    walk: bool
+    swaps: bool
+    elite: bool
+    first_layout_is_lattice: bool  # the legal layout that is reported before the search; otherwise it is rings
+    anneals_first_layout: bool  # melting undoes any start of a glass, so its first anneals need no new one
+    lattice_share: float  # of the new layouts; the others are random
+    lattice_cores: bool  # whether a new layout has one stock size as a lattice in its middle
+    rations_anneals: bool  # a few discs may have one orderly best layout, which walks find and anneals miss
+    anneal_growth: float  # the factor by which a large layout's anneal exceeds `parameters.anneal_share`
+    most_anneal_share: float  # of the budget, for one anneal
+    shrink_scale: float  # the factor on `parameters.shrink`, which falls with the number of discs
+    blind_share: float  # of the walks, which choose discs at random and not by their pain
+
+    def as_logged(self) -> dict[str, Any]:
+        values = asdict(self) | self.parameters._asdict()
+        return {name: value for name, value in values.items() if name not in ("parameters", "schedule")}
+
+
+def choose_strategy(scaled: ScaledInstance, settings: Settings) -> Strategy:
+    """The regime and the operators follow from the discs that can move, and the lengths of steps from all."""
+    limits = Limits(**{name: int(count) for name, count in settings.limits.items()})
+    n, free, on_deck = scaled.n, scaled.rules.free if scaled.rules else scaled.n, scaled.rules is not None
+    regime = _regime_of(scaled.radii[:free]) if settings.regime == "auto" else settings.regime
+    least = limits.least_population_on_deck if on_deck else limits.least_population
+    population = (
+        settings.population and settings.anneal and regime == "glass" and least <= free <= limits.most_population
+    )
+    anneal, walk = population or (settings.anneal and free > limits.few), settings.walk and free <= limits.most_to_walk
+    few, discs = n <= limits.few and not on_deck, scaled.original.radii
+    return Strategy(
+        regime,
+        _parameters(REGIMES[regime], settings, few, on_deck),
+        int(settings.jobs),
+        anneal,
+        population,
+        walk,
+        swaps=settings.swaps and len(scaled.types.starts) > 2,
+        elite=settings.elite,
+        first_layout_is_lattice=settings.lattice and not on_deck and len(discs) > limits.few and _nearly_equal(discs),
+        anneals_first_layout=anneal and regime == "glass",
+        lattice_share=(1.0 if n > limits.many else LATTICE_SHARE) * (settings.lattice and regime == "crystal"),
+        lattice_cores=settings.lattice and anneal and regime == "mixture" and not on_deck,
+        rations_anneals=walk and few,
+        anneal_growth=max(1, 3 * n / limits.many),
+        most_anneal_share=DECK_ANNEAL_SHARE if on_deck and walk else 1.0,
+        shrink_scale=min(1, math.sqrt(limits.few / n)),
+        blind_share=BLIND_SHARE * few,
+    )
+
+
+def _regime_of(radii: Floats) -> str:
+    if _nearly_equal(radii):
+        return "crystal"
+    return "mixture" if np.median(np.diff(np.unique(radii))) > WIDE_GAP else "glass"
+
+
+def _nearly_equal(radii: Floats) -> bool:
+    return bool(radii.max() < NEARLY_EQUAL * radii.min())
+
+
+def _parameters(usual: Parameters, settings: Settings, few: bool, on_deck: bool) -> Parameters:
+    changes: dict[str, Any] = {"swap_share": DECK_SWAP_SHARE} if on_deck else {}
+    if few:
+        changes = {"walk_temperature": FEW_TEMPERATURE, "swap_share": max(usual.swap_share, FEW_SWAP_SHARE)}
+    changes |= {name: float(value) for name, value in settings.parameters.items() if value is not None}
+    changes |= {} if settings.cluster_swaps else {"cluster_share": 0}
+    return usual._replace(**changes)

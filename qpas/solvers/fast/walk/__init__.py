@@ -1,0 +1,1 @@
+"""The walk from one local minimum to the next, where there are no deck rules."""
