@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support import manual_files, manual_page, shell_script
+from support import command, manual_files, manual_page, shell_script
 
 ROOT = Path(__file__).parents[2]
 
@@ -35,7 +35,8 @@ def test_an_objective_needs_one_module(source, tmp_path):
     layout = json.loads((tmp_path / "layout.json").read_text())
     terms = (np.pi * disc["radius"] ** 2 * (disc["x"] ** 2 + disc["y"] ** 2) for disc in layout["discs"])
     assert (layout["minimise"], layout["area_moment"]) == ("area_moment", pytest.approx(sum(terms)))
-    assert "area_moment" in next(tmp_path.glob("*/results.csv")).read_text()
+    assert "area_moment" in (tmp_path / "outputs/tables/results.csv").read_text()
+    assert "'area_moment', which this qpas lacks" in command("tables", cwd=tmp_path, status=2).stderr
 
 
 def test_a_listed_rule_is_read_and_verified(source, tmp_path):

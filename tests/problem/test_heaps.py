@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from qpas.errors import InputError
-from qpas.problem import legalise, pairs, verify
+from qpas.problem import geometry, legalise, pairs, verify
 from qpas.problem.contradictions import check_rules
 from qpas.problem.instance import Instance
 
@@ -32,7 +32,7 @@ def few_pairs(monkeypatch):
             assert sum(visited) < MOST_PAIRS_PER_DISC * 20_000
             yield batch
 
-    for module in legalise, verify:
+    for module in legalise, geometry:
         monkeypatch.setattr(module, "close_pairs", counting)
 
 
