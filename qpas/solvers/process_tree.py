@@ -11,8 +11,8 @@ from typing import IO
 
 import psutil
 
-MARK = "QPAS_PROGRAM"  # in its environment, to find a child that has left its process group
-WATCHDOG = "import os, sys; sys.stdin.read(); os.killpg(int(sys.argv[1]), 9)"  # its input ends when we do
+MARK = "QPAS_PROGRAM"  # a variable that the program's children inherit, so that one outside its group is found
+WATCHDOG = "import os, sys; sys.stdin.read(); os.killpg(int(sys.argv[1]), 9)"  # its input closes if we die
 
 
 @contextmanager

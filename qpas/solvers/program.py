@@ -18,11 +18,12 @@ from qpas.problem.legalise import legalise
 from qpas.solvers.contract import Budget, Report
 from qpas.solvers.process_tree import process_tree
 
-POLL_SECONDS = 0.02
+POLL_SECONDS = 0.02  # between looks at the budget
 GRACE_SECONDS = 0.1  # for a program that prints when its own clock says that the time is up
-CHUNK = 1 << 14  # bytes; few enough layouts that taking them hardly delays the stop
+CHUNK = 1 << 14  # bytes read at a time; they hold so few layouts that verifying them hardly delays the stop
 NUMBER_BYTES = 400  # the most that one number may take, with its spaces
-KEPT_BYTES, FLOOD_BYTES = 1 << 16, 1 << 24  # of standard error; and of all output that is no layout
+KEPT_BYTES = 1 << 16  # this much of the end of standard error is kept
+FLOOD_BYTES = 1 << 24  # a program fails once it has printed this much besides layouts
 
 
 class ProgramFailed(Exception):
@@ -67,7 +68,7 @@ def solve(
 
 
 def digest_of(command: Any) -> str:
-    """Of the program's file, and of each argument that is a file, such as a script."""
+    """A digest of the program's file, and of each argument that is a file, such as a script."""
     program, *arguments = _words(command)
     if (found := shutil.which(program)) is None:
         hint = "; make it executable, and start a relative path with ./" if Path(program).is_file() else ""
@@ -89,7 +90,7 @@ def _words(command: Any) -> list[str]:
 
 
 def _follow(process: subprocess.Popen[bytes], output: "Output", budget: Budget) -> None:
-    """Until the program ends, the time is up, or a layout is good enough."""
+    """Read the program's output until it ends, the time is up, or a layout is good enough."""
     assert budget.seconds is not None
     while process.poll() is None and budget.elapsed < budget.seconds + GRACE_SECONDS and not budget.stopped:
         output.read(process, POLL_SECONDS)

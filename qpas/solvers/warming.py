@@ -34,17 +34,10 @@ class Build(NamedTuple):
 def warm_up_all(uses: Iterable[tuple[Solver, Instance]], cores: int) -> None:
     """Compile or load the kernels that each solver needs for its instance."""
     distinct = {(solver.name, tuple(instance.rules.names)): (solver, instance) for solver, instance in uses}.values()
-    builds = [
-        Build(name, deck)
-        for name in COMPILED
-        for deck in sorted(
-            {
-                name == "fast" and bool(instance.rules)
-                for solver, instance in distinct
-                if getattr(solver.function, "__module__", None) == BUILT_IN[name]
-            }
-        )
-    ]
+    names = {module: name for name, module in BUILT_IN.items()}
+    used = [(names.get(getattr(solver.function, "__module__", "")), instance) for solver, instance in distinct]
+    needed = {(name, name == "fast" and bool(instance.rules)) for name, instance in used}
+    builds = [Build(name, deck) for name in COMPILED for deck in (False, True) if (name, deck) in needed]
     if (helpers := min(cores - 1, len(builds) - 1, MOST_HELPERS)) > 0:
         _Crew(builds, helpers).build()
     for solver, instance in distinct:  # this also compiles whatever a helper failed to, and raises its error
@@ -125,6 +118,6 @@ def _exit_with_parent() -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    with suppress(Exception):  # the parent meets the same error, and words it
+    with suppress(Exception):  # the parent meets the same error, and reports it
         Build(sys.argv[1], sys.argv[2] == "deck").warm_up()
     os._exit(0)  # freeing the compiler's objects would only take time

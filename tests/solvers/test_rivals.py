@@ -1,5 +1,6 @@
 """The rivals, beyond the contract that every solver keeps."""
 
+import pickle
 from dataclasses import asdict
 from functools import partial
 from importlib import import_module
@@ -10,6 +11,7 @@ import pytest
 from omegaconf import OmegaConf
 
 import qpas
+from qpas.experiments.planning.fingerprint import sources_of
 from qpas.kernels.random import make_rng_state
 from qpas.problem.catalogue import built_in, provenances
 from qpas.solvers.contract import Budget, Report
@@ -59,6 +61,14 @@ def test_an_early_best_is_reported_early_at_full_precision():
     report = Report(instance, budget, 0, lambda radius: reports.append((part.used, radius)))
     Driver(instance, part, np.random.default_rng(SEED), report).run(partial(annealing.Annealing, annealing.Settings()))
     assert min(radius for used, radius in reports if used < 0.5) < reports[-1][1] * (1 + 1e-8)
+
+
+@each_rival
+def test_a_rival_is_known_by_its_own_module(name):
+    """A run's key covers the source of that module, and a launcher pickles the function by its name."""
+    solve = import_module(BUILT_IN[name]).solve
+    assert pickle.loads(pickle.dumps(solve)) is solve
+    assert {BUILT_IN[name], "qpas.solvers.rivals.landscape"} <= set(sources_of(solve.__module__))
 
 
 @each_rival

@@ -19,10 +19,10 @@ from qpas.solvers.paper.search import make_trial, random_starts, search
 from qpas.solvers.paper.settings import Settings
 from qpas.solvers.threads import ThreadBudget
 
-DISC_MOVES_PER_CALL = 100_000  # about 2 ms in the kernel between looks at the budget
+DISC_MOVES_PER_CALL = 100_000  # the kernel returns after this many, about 2 ms, so that the budget can be checked
 # A success leaves overlaps near 1e-10, and removing them widens the layout. Aim this far inside a given radius.
 HEADROOM = 1e-9
-TIGHTEST_STEP = 1e-8  # of the radius: a little above what the overlaps of a success add to it
+TIGHTEST_STEP = 1e-8  # as a share of the radius; removing a success's overlaps widens it by a little less
 STEP_SHRINK = 0.25  # a failed descent costs about as much as a success, so the step falls faster than by halves
 
 
@@ -58,13 +58,13 @@ class Bisection:
         """The yes/no form: spend the whole budget on one radius."""
         headroom = HEADROOM
         while not self.budget.exhausted and self.fits(radius * (1 - headroom), 1.0):
-            headroom *= 2  # still here, so the legal layout came out too wide
+            headroom *= 2  # a fit would have ended the budget, so the layout came out too wide once made legal
 
     def fits(self, radius: float, share: float) -> bool:
         """Search at one radius for a share of the budget, and report the layout if one is found."""
         n, budget = len(self.instance), self.budget
         trial = make_trial(n, radius / self.unit)
-        random_starts(self.population, self.workspace.discs.radii[:n], trial.radius, int(self.settings.starts))
+        random_starts(self.population, self.workspace.discs.radii[:n], trial.radius, self.settings.starts)
         self.trials["trials"] += 1
         deadline = min(1.0, budget.used + share)
         work = DISC_MOVES_PER_CALL // n

@@ -13,6 +13,6 @@ NAMES = (
 SUCCESS, STALL, CAP, EARLY_A, EARLY_B, OUT_OF_BUDGET, DESCENTS, PULLS, ROUNDS, TABU_BARS, JUMPED = range(11)
 IMPROVED = JUMPED + len(JUMP_RULES)
 
-# Added to JUMPED or IMPROVED. A random start came from no jump.
+# A jump rule's counters are at JUMPED and at IMPROVED plus its number here. A random start has NO_JUMP.
 MOST_VACANT, SECOND_VACANT, DOUBLE, RANDOM_SPACE, RANDOM_POINT, SWAPPED, OWN = range(len(JUMP_RULES))
 NO_JUMP = -1

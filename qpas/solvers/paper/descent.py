@@ -11,10 +11,10 @@ from qpas.kernels.neighbours import NeighbourList, make_neighbours
 from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats, Ints
 from qpas.solvers.paper.counters import CAP, EARLY_A, EARLY_B, OUT_OF_BUDGET, PULLS, STALL, SUCCESS
-from qpas.solvers.paper.settings import ADAPTIVE, BARZILAI_BORWEIN, LBFGS, KernelSettings
+from qpas.solvers.paper.settings import ADAPTIVE, BARZILAI_BORWEIN, LBFGS, Settings
 from qpas.solvers.paper.stall import has_stalled, record, start_progress
 
-SKIN = 0.8  # of the root-mean-square radius
+DESCENT_SKIN = 0.8  # the neighbour list holds the pairs with a gap below this many root-mean-square radii
 LBFGS_MEMORY = 6
 LONGEST_BB_STEP = 100.0  # the quotient is unbounded where the energy is flat
 
@@ -33,7 +33,7 @@ class Workspace(NamedTuple):
 
 def make_workspace(discs: Discs, rms_radius: float, work_counter: Ints, counters: Ints) -> Workspace:
     forces = make_points(discs)
-    neighbours = make_neighbours(discs, SKIN * rms_radius)
+    neighbours = make_neighbours(discs, DESCENT_SKIN * rms_radius)
     memory = lbfgs.make_memory(forces, LBFGS_MEMORY)
     return Workspace(discs, neighbours, forces, make_points(discs), memory, work_counter, counters)
 
@@ -60,7 +60,7 @@ def move(workspace: Workspace, points: Floats, by_force: float, pull_x: float, p
 
 @inlined
 def adapt(
-    settings: KernelSettings, elastic_step: float, pull_step: float, falls: int, elastic_rose: bool, offset_rose: bool
+    settings: Settings, elastic_step: float, pull_step: float, falls: int, elastic_rose: bool, offset_rose: bool
 ) -> tuple[float, float, int]:
     """The adaptive rule: he, hc and the run of falls after a move."""
     if offset_rose:
@@ -73,7 +73,7 @@ def adapt(
 
 
 @inlined
-def barzilai_borwein(settings: KernelSettings, step: float, before: Floats, after: Floats) -> float:
+def barzilai_borwein(settings: Settings, step: float, before: Floats, after: Floats) -> float:
     """s·s / s·y for the elastic part s = step · before of the last move, and y = before − after."""
     length = dot(before, before)
     curvature = length - dot(before, after)
@@ -92,7 +92,7 @@ def _quasi_newton_move(workspace: Workspace, points: Floats, radius: float, squa
 
 @kernel
 def descend(
-    workspace: Workspace, settings: KernelSettings, points: Floats, radius: float, best_elastic: float
+    workspace: Workspace, settings: Settings, points: Floats, radius: float, best_elastic: float
 ) -> tuple[int, float, float]:
     """Returns how the descent ended, and the elastic and offset energies (Ue and Uc) that it left."""
     stiffness = settings.elastic_coefficient

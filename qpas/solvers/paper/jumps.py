@@ -10,7 +10,7 @@ from qpas.kernels.lanes import aligned
 from qpas.kernels.random import make_rng_state, place_at_random, random_index
 from qpas.problem.instance import Floats, Ints
 from qpas.solvers.paper.counters import DOUBLE, RANDOM_POINT, RANDOM_SPACE, SECOND_VACANT, SWAPPED
-from qpas.solvers.paper.settings import ACTIONSPACE, MOST_LAYOUTS, SWAP, KernelSettings
+from qpas.solvers.paper.settings import ACTIONSPACE_JUMP, MOST_LAYOUTS, SWAP_JUMP, Settings
 from qpas.solvers.paper.spaces import Spaces, action_spaces, make_spaces, middle, most_vacant
 from qpas.solvers.paper.tabu import NOBODY
 
@@ -20,7 +20,7 @@ class Population(NamedTuple):
 
     layouts: Floats
     origins: Ints  # the jump rule that made each
-    size: Ints  # one element: how many there are
+    size: Ints  # one element: the number of layouts in this round
     parent: Floats  # the layout that they were made from
     spaces: Spaces
     rng_state: Ints
@@ -58,7 +58,7 @@ def swap_with_unlike_disc(discs: Discs, rng_state: Ints, points: Floats, disc: i
 def jump(
     population: Population,
     discs: Discs,
-    settings: KernelSettings,
+    settings: Settings,
     radius: float,
     first: int,
     second: int,
@@ -67,7 +67,7 @@ def jump(
     """Make three layouts that move disc `first`, and a fourth that also moves `second` unless that is NOBODY."""
     boxes = population.spaces.boxes
     count = 0
-    if settings.jump == ACTIONSPACE:
+    if settings.jump == ACTIONSPACE_JUMP:
         count = action_spaces(population.spaces, discs, population.parent, radius, settings.square_side, work_counter)
     best_space = most_vacant(boxes, count, int64(NOBODY))
     second_space = most_vacant(boxes, count, best_space)
@@ -85,7 +85,7 @@ def jump(
                     space = random_index(population.rng_state, count)
                 points[0, disc], points[1, disc] = middle(boxes, space)
                 population.origins[made] = rule
-            elif settings.jump == SWAP and swap_with_unlike_disc(discs, population.rng_state, points, disc):
+            elif settings.jump == SWAP_JUMP and swap_with_unlike_disc(discs, population.rng_state, points, disc):
                 population.origins[made] = SWAPPED
             else:
                 place_at_random(population.rng_state, points, disc, radius)

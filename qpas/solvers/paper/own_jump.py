@@ -20,7 +20,7 @@ class Round(NamedTuple):
     centers: Floats  # (n, 2): the round's best layout, which still overlaps
     radii: Floats
     masses: Floats
-    radius: float  # of the container on trial
+    radius: float  # the radius of the container on trial
     pain: Floats
     picked: tuple[int, ...]  # the most pained disc that is not barred, and the next if there is one
     energy: float  # Ue, in the solver's scaled units

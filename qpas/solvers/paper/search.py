@@ -13,7 +13,7 @@ from qpas.problem.instance import Floats, Ints
 from qpas.solvers.paper.counters import DESCENTS, IMPROVED, JUMPED, NO_JUMP, OUT_OF_BUDGET, ROUNDS, SUCCESS, TABU_BARS
 from qpas.solvers.paper.descent import Workspace, descend
 from qpas.solvers.paper.jumps import Population, jump
-from qpas.solvers.paper.settings import OWN_JUMP, KernelSettings
+from qpas.solvers.paper.settings import BEST_OF_SEARCH, OWN_JUMP, Settings
 from qpas.solvers.paper.tabu import NOBODY, Tabu, make_tabu, measure_pain, note_pick, pick_discs
 
 # A descent stalls short of its minimum, so a jump counts as improving only past this share of Ue.
@@ -45,14 +45,14 @@ def random_starts(population: Population, radii: Floats, radius: float, starts: 
 
 
 @kernel
-def search(workspace: Workspace, settings: KernelSettings, population: Population, trial: Trial, until: int) -> bool:
+def search(workspace: Workspace, settings: Settings, population: Population, trial: Trial, until: int) -> bool:
     """Play rounds until the work passes `until`, and at least one. On success the layout is `population.parent`."""
     counters = workspace.counters
     while True:
         counters[ROUNDS] += 1
         best, lowest, lowest_offset = 0, math.inf, 0.0
         for k in range(population.size[0]):
-            to_beat = min(lowest, trial.energies[LOWEST]) if settings.best_of_search else lowest
+            to_beat = min(lowest, trial.energies[LOWEST]) if settings.early_best == BEST_OF_SEARCH else lowest
             end, elastic, offset = descend(workspace, settings, population.layouts[k], trial.radius, to_beat)
             counters[DESCENTS] += 1
             counters[end] += 1

@@ -16,8 +16,8 @@ SPACES_PER_DISC = 64  # room to spare: a layout has about 3 for each disc
 
 class Spaces(NamedTuple):
     boxes: Floats  # one row of LEFT, RIGHT, BOTTOM, TOP for each space
-    pieces: Floats  # what the current square has cut off
-    touching: Ints  # the spaces that border on it: no others can hold a piece
+    pieces: Floats  # the rectangles that remain of the spaces that the current square cuts
+    touching: Ints  # the spaces that border on that square; only these can contain a piece
 
 
 def make_spaces(n: int) -> Spaces:

@@ -8,10 +8,10 @@ import math
 from typing import NamedTuple
 
 from qpas.kernels.jit import inlined
-from qpas.solvers.paper.settings import KernelSettings
+from qpas.solvers.paper.settings import Settings
 
-# The wait for a new low grows by this for each move that the last one took. More discs converge more slowly, so a
-# fixed wait would be too long for ten discs or too short for a thousand.
+# The wait for a new low grows by this many moves for each move made up to the last low. More discs converge more
+# slowly, so a fixed wait would be too long for ten discs or too short for a thousand.
 PATIENCE_PER_MOVE = 0.5
 # Just after the step is restored the energy is many times its least. A descent that ended there would be misjudged
 # in its round, so it goes on until it is back within this factor.
@@ -34,7 +34,7 @@ def start_progress() -> Progress:
 
 
 @inlined
-def record(settings: KernelSettings, progress: Progress, energy: float) -> Progress:
+def record(settings: Settings, progress: Progress, energy: float) -> Progress:
     """The progress after a move that left this energy."""
     least, moves = min(progress.least, energy), progress.moves_since_low + 1
     if progress.low == math.inf or energy < progress.low * (1 - settings.stall_fall):
@@ -43,7 +43,7 @@ def record(settings: KernelSettings, progress: Progress, energy: float) -> Progr
 
 
 @inlined
-def has_stalled(settings: KernelSettings, progress: Progress) -> bool:
+def has_stalled(settings: Settings, progress: Progress) -> bool:
     overdue = progress.moves_since_low - settings.stall_moves - PATIENCE_PER_MOVE * progress.moves_to_low
     near_least = progress.energy <= progress.least * NEAR_LEAST
     return settings.stall_fall > 0 and overdue >= (0 if near_least else settings.stall_moves)

@@ -1,4 +1,4 @@
 """The families that the paper compares itself with, each in its textbook form. They are ours, not the authors' code.
 
-They share a descent and its moves (`landscape`), and the loop that keeps the budget and reports (`driver`).
+A rival is a `search`. All share a descent and its moves (`landscape`), and the loop that keeps the budget (`driver`).
 """

@@ -20,10 +20,12 @@ from qpas.kernels.random import place_at_random, random_index, uniform
 from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats, Ints
 
-PRESSURE, TOLERANCE, MOST_STEPS = 0.03, 0.01, 1000  # of the descent
-DENSITY = 0.8  # of a random layout
-PROBES = 2  # batches of sixteen random points, of which a relocation takes the most vacant
-BEST, UNTIL, END, PROGRESS, DESCENTS = range(5)
+DESCENT_PRESSURE = 0.03
+DESCENT_TOLERANCE, DESCENT_STEPS = 0.01, 1000  # the force left, as a share of the load, and the steps that end it
+START_DENSITY = 0.8  # the share of a random layout's container that its discs cover
+HOLE_BATCHES = 2  # a relocation takes the most vacant of this many times sixteen random points
+SAME_SCORE = 1e-5  # two layouts count as the same if their scores differ by less than this share
+BEST, UNTIL, END, BUDGET_USED, DESCENTS_MADE = range(5)  # places in `Landscape.state`
 
 
 class Landscape(NamedTuple):
@@ -31,9 +33,8 @@ class Landscape(NamedTuple):
     types: DiscTypes
     rng_state: Ints
     probes: Floats
-    best: Floats  # the layout with the least score so far
-    # That BEST score; the work UNTIL which to go on, and the END of all searching; the budget's PROGRESS; the DESCENTS.
-    state: Floats
+    best: Floats  # the layout with the least score so far, which is `state[BEST]`
+    state: Floats  # UNTIL is the work at which the search pauses, and END the work at which it ends
 
 
 def make_landscape(radii: Floats, weights: Floats, work_counter: Ints, rng_state: Ints) -> Landscape:
@@ -54,7 +55,7 @@ def may_go_on(landscape: Landscape) -> bool:
 
 @kernel
 def has_time(landscape: Landscape) -> bool:
-    """Whether a long step may be carried on."""
+    """Whether a step that takes many descents may go on. It may run past a pause, but not past the end."""
     work_counter = landscape.compression.work_counter
     return work_counter[DONE] < landscape.state[END] and not out_of_budget(work_counter)
 
@@ -69,9 +70,9 @@ def remember(landscape: Landscape, points: Floats, score: float) -> None:
 @kernel
 def descend(landscape: Landscape, points: Floats) -> float:
     """L-BFGS to the nearest minimum. Returns its score."""
-    load = PRESSURE * math.sqrt(landscape.compression.discs.n / DENSITY)
-    score = compress(landscape.compression, points, load, TOLERANCE, int64(MOST_STEPS))
-    landscape.state[DESCENTS] += 1
+    load = DESCENT_PRESSURE * math.sqrt(landscape.compression.discs.n / START_DENSITY)
+    score = compress(landscape.compression, points, load, DESCENT_TOLERANCE, int64(DESCENT_STEPS))
+    landscape.state[DESCENTS_MADE] += 1
     remember(landscape, points, score)
     return score if score > 0 else math.inf
 
@@ -79,14 +80,14 @@ def descend(landscape: Landscape, points: Floats) -> float:
 @kernel
 def randomise(landscape: Landscape, points: Floats) -> None:
     discs = landscape.compression.discs
-    points[0, discs.n] = math.sqrt(discs.n / DENSITY) + 0.3
+    points[0, discs.n] = math.sqrt(discs.n / START_DENSITY) + 0.3
     for disc in range(discs.n):
         place_at_random(landscape.rng_state, points, disc, max(points[0, discs.n] - discs.radii[disc], 0.1))
 
 
 @kernel
 def swap(landscape: Landscape, points: Floats, reach: int) -> tuple[int, int]:
-    """Exchange a random disc with one that is at most `reach` sizes away. There must be two sizes."""
+    """Exchange a random disc with one that is at most `reach` sizes away. The discs must not all be alike."""
     a = random_index(landscape.rng_state, landscape.compression.discs.n)
     b = similar_disc(landscape.types, landscape.rng_state, a, reach)
     for axis in range(2):
@@ -101,12 +102,6 @@ def move(landscape: Landscape, points: Floats, swap_share: float, reach: int) ->
     if len(landscape.types.starts) > 2 and uniform(rng_state) < swap_share:
         return swap(landscape, points, reach)
     disc = discs.n - 1 - int(discs.n * uniform(rng_state) ** 2)
-    x, y, _ = largest_hole(discs, landscape.probes, rng_state, points, points[0, discs.n], int64(PROBES))
+    x, y, _ = largest_hole(discs, landscape.probes, rng_state, points, points[0, discs.n], int64(HOLE_BATCHES))
     points[0, disc], points[1, disc] = x, y
     return disc, disc
-
-
-@kernel
-def accepts(landscape: Landscape, cost: float, new_cost: float, temperature: float) -> bool:
-    """The Metropolis test. The temperature is a share of the cost."""
-    return new_cost <= cost * (1 - temperature * math.log(1 - uniform(landscape.rng_state)))

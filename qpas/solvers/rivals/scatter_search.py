@@ -1,19 +1,17 @@
 """Scatter search: a small reference set of good and diverse layouts, combined in pairs and then improved."""
 
 import math
-from dataclasses import dataclass
-from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from qpas.kernels.discs import copy
 from qpas.kernels.jit import kernel
 from qpas.kernels.random import uniform
-from qpas.problem.instance import Floats, Instance, Ints
-from qpas.solvers.contract import Budget, Report
-from qpas.solvers.rivals.driver import check_settings, compile_kernels, drive
+from qpas.problem.instance import Floats, Ints
+from qpas.solvers.rivals.driver import entry_points
 from qpas.solvers.rivals.landscape import (
+    SAME_SCORE,
     Landscape,
     descend,
     has_time,
@@ -22,85 +20,53 @@ from qpas.solvers.rivals.landscape import (
     move,
     randomise,
 )
+from qpas.solvers.rivals.search import RivalSettings, Search, share
 
-PAIR, ADMITTED_IN_ROUND, COMBINATIONS, ADMITTED, REBUILDS = range(5)
-POOL = 4  # random layouts, of which the most diverse joins the reference set
-SAME = 1e-5  # layouts whose scores differ by less than this share are taken for the same
+COMBINATIONS, ADMITTED, REBUILDS = range(3)  # places in `counts`
+NEXT_PAIR, ANY_ADMITTED = range(2)  # places in `_ReferenceSet.round`
+POOL = 4  # of this many random layouts, the one least like the members joins the reference set
 
 
-@dataclass(frozen=True)
-class Settings:
-    """`conf/solver/scatter_search.yaml` explains them."""
+class Settings(RivalSettings):
+    """`conf/solver/scatter_search.yaml` explains each setting."""
 
     reference_set: int = 10
     improvement: int = 160
-    swap_share: float = 0.5692
+    swap_share: float = share(0.5692)
     reach: int = 5
 
-    def __post_init__(self) -> None:
-        check_settings(self, shares="swap_share", counts="reference_set improvement reach")
 
+class ScatterSearch(Search):
+    COUNTERS = "combinations", "children_admitted", "rebuilds"
 
-def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: Report, **options: Any) -> None:
-    drive(partial(ScatterSearch, Settings(**options)), instance, budget, rng, report)
-
-
-@cache
-def warm_up() -> None:
-    compile_kernels("scatter_search", partial(ScatterSearch, Settings()))
-
-
-class ScatterSearch:
     def __init__(self, settings: Settings, landscape: Landscape) -> None:
-        self._parameters, self._landscape = _Parameters(**vars(settings)), landscape
-        size = max(settings.reference_set, 2)
-        layouts, n = make_layouts(landscape, size + 2), landscape.compression.discs.n
-        self._set = _ReferenceSet(
-            layouts[:size],
-            np.full(size, math.inf),
-            layouts[size],
-            layouts[size + 1],
-            np.zeros(n),
-            np.zeros(5, np.int64),
-        )
+        super().__init__(settings, landscape)
+        size, n = max(settings.reference_set, 2), landscape.compression.discs.n
+        members, (child, trial) = make_layouts(landscape, size), make_layouts(landscape, 2)
+        self._set = _ReferenceSet(members, np.full(size, math.inf), child, trial, np.zeros(n), np.zeros(2, np.int64))
 
     def advance(self) -> None:
-        _search(self._landscape, self._set, self._parameters)
-
-    def counters(self) -> dict[str, float]:
-        counts = self._set.counts.tolist()
-        return {
-            "combinations": counts[COMBINATIONS],
-            "children_admitted": counts[ADMITTED],
-            "rebuilds": counts[REBUILDS],
-        }
-
-
-class _Parameters(NamedTuple):
-    reference_set: int
-    improvement: int
-    swap_share: float
-    reach: int
+        _search(self.landscape, self._set, self.counts, self.settings)
 
 
 class _ReferenceSet(NamedTuple):
     members: Floats
-    scores: Floats  # infinite for a place that is empty
+    scores: Floats  # infinite where a member is missing
     child: Floats
     trial: Floats
-    heights: Floats  # of a parent's discs above the cut
-    counts: Ints
+    heights: Floats  # how far each of the father's discs lies along the normal of the cut
+    round: Ints  # the NEXT_PAIR of members to combine, and whether this round has ANY_ADMITTED child
 
 
 @kernel
-def _improve(landscape: Landscape, own: _ReferenceSet, parameters: _Parameters) -> float:
+def _improve(landscape: Landscape, own: _ReferenceSet, settings: Settings) -> float:
     """Descend the child, and then keep every move that helps."""
     score, idle = descend(landscape, own.child), 0
-    while idle < parameters.improvement and has_time(landscape):
+    while idle < settings.improvement and has_time(landscape):
         copy(own.child, own.trial)
-        move(landscape, own.trial, parameters.swap_share, parameters.reach)
+        move(landscape, own.trial, settings.swap_share, settings.reach)
         reached, idle = descend(landscape, own.trial), idle + 1
-        if reached < score * (1 - SAME):
+        if reached < score * (1 - SAME_SCORE):
             score, idle = reached, 0
             copy(own.trial, own.child)
     return score
@@ -131,11 +97,9 @@ def _combine(landscape: Landscape, own: _ReferenceSet, mother: Floats, father: F
 
     Both list their places by size, so dealing them out in that order gives each disc a place that nearly suits it.
     """
-    n, angle, turn = (
-        len(own.heights),
-        2 * math.pi * uniform(landscape.rng_state),
-        2 * math.pi * uniform(landscape.rng_state),
-    )
+    n = len(own.heights)
+    angle = 2 * math.pi * uniform(landscape.rng_state)
+    turn = 2 * math.pi * uniform(landscape.rng_state)
     cos, sin, wanted = math.cos(angle), math.sin(angle), 0
     for i in range(n):
         own.trial[0, i] = father[0, i] * math.cos(turn) - father[1, i] * math.sin(turn)
@@ -143,7 +107,7 @@ def _combine(landscape: Landscape, own: _ReferenceSet, mother: Floats, father: F
         own.heights[i] = cos * own.trial[0, i] + sin * own.trial[1, i]
         wanted += cos * mother[0, i] + sin * mother[1, i] <= 0
     low, high = -2 * father[0, n], 2 * father[0, n]
-    for _ in range(40):  # the father's cut, which gives as many places as the mother's side lacks
+    for _ in range(40):  # bisect for the cut of the father that gives as many places as the mother's side lacks
         below = 0
         for i in range(n):
             below += own.heights[i] <= (low + high) / 2
@@ -157,40 +121,43 @@ def _combine(landscape: Landscape, own: _ReferenceSet, mother: Floats, father: F
 
 
 @kernel
-def _worst(scores: Floats, below: float) -> int:
+def _worst(scores: Floats, most: float) -> int:
+    """The member with the greatest score that is not above `most`."""
     worst = 0
     for member in range(len(scores)):
-        worst = member if scores[worst] >= below or below > scores[member] > scores[worst] else worst
+        worst = member if scores[worst] > most or most >= scores[member] > scores[worst] else worst
     return worst
 
 
 @kernel
-def _search(landscape: Landscape, own: _ReferenceSet, parameters: _Parameters) -> None:
-    size, scores, counts = len(own.scores), own.scores, own.counts
+def _search(landscape: Landscape, own: _ReferenceSet, counts: Ints, settings: Settings) -> None:
+    size, scores = len(own.scores), own.scores
     while may_go_on(landscape):
-        worst = 0
-        for member in range(size):
-            worst = member if scores[member] > scores[worst] else worst
-        first, second = counts[PAIR] // size, counts[PAIR] % size
+        worst = _worst(scores, math.inf)
+        first, second = own.round[NEXT_PAIR] // size, own.round[NEXT_PAIR] % size
         if scores[worst] == math.inf:
             _diversify(landscape, own)
-            scores[worst] = _improve(landscape, own, parameters)
+            scores[worst] = _improve(landscape, own, settings)
             copy(own.child, own.members[worst])
         elif first == size:  # a round has combined every pair
-            for _ in range(size // 2 * (counts[ADMITTED_IN_ROUND] == 0)):
-                scores[_worst(scores, math.inf)] = math.inf
-            counts[REBUILDS] += counts[ADMITTED_IN_ROUND] == 0
-            counts[PAIR] = counts[ADMITTED_IN_ROUND] = 0
+            if not own.round[ANY_ADMITTED]:
+                for _ in range(size // 2):
+                    scores[_worst(scores, 1e300)] = math.inf  # the worst member that is still there
+                counts[REBUILDS] += 1
+            own.round[NEXT_PAIR] = own.round[ANY_ADMITTED] = 0
         else:
-            counts[PAIR] += 1
+            own.round[NEXT_PAIR] += 1
             if first < second:
                 _combine(landscape, own, own.members[first], own.members[second])
-                score = _improve(landscape, own, parameters)
+                score = _improve(landscape, own, settings)
                 counts[COMBINATIONS] += 1
                 new = score < scores[worst]
                 for member in range(size):
-                    new = new and abs(score - scores[member]) > SAME * score
+                    new = new and abs(score - scores[member]) > SAME_SCORE * score
                 if new:
                     scores[worst] = score
-                    counts[ADMITTED], counts[ADMITTED_IN_ROUND] = counts[ADMITTED] + 1, 1
+                    counts[ADMITTED], own.round[ANY_ADMITTED] = counts[ADMITTED] + 1, 1
                     copy(own.child, own.members[worst])
+
+
+solve, warm_up = entry_points(ScatterSearch, Settings)

@@ -1,20 +1,17 @@
 """Tabu search: of a sample of moves, take the best that is not tabu, or that beats the best layout so far."""
 
 import math
-from dataclasses import dataclass
-from functools import cache, partial
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from qpas.kernels.discs import copy
 from qpas.kernels.jit import kernel
 from qpas.kernels.random import random_index
-from qpas.problem.instance import Floats, Instance, Ints
-from qpas.solvers.contract import Budget, Report
-from qpas.solvers.rivals.driver import check_settings, compile_kernels, drive
+from qpas.problem.instance import Floats, Ints
+from qpas.solvers.rivals.driver import entry_points
 from qpas.solvers.rivals.landscape import (
     BEST,
+    SAME_SCORE,
     Landscape,
     descend,
     has_time,
@@ -23,88 +20,66 @@ from qpas.solvers.rivals.landscape import (
     move,
     randomise,
 )
+from qpas.solvers.rivals.search import RivalSettings, Search, share
 
-STEPS, IDLE, RESTARTS, ASPIRATIONS = range(4)
-SAME = 1e-5  # a move that changes the score by less than this share has fallen back, or moved only a loose disc
+STEPS_TAKEN, RESTARTS, ASPIRATIONS = range(3)  # places in `counts`
 
 
-@dataclass(frozen=True)
-class Settings:
-    """`conf/solver/tabu_search.yaml` explains them."""
+class Settings(RivalSettings):
+    """`conf/solver/tabu_search.yaml` explains each setting."""
 
     candidates: int = 19
-    tenure: float = 0.08357
+    tenure: float = share(0.08357)
     patience: int = 120
-    swap_share: float = 0.6481
+    swap_share: float = share(0.6481)
     reach: int = 4
 
-    def __post_init__(self) -> None:
-        check_settings(self, shares="swap_share tenure", counts="candidates patience reach")
 
+class TabuSearch(Search):
+    COUNTERS = "steps", "restarts", "aspirations"
 
-def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: Report, **options: Any) -> None:
-    drive(partial(TabuSearch, Settings(**options)), instance, budget, rng, report)
-
-
-@cache
-def warm_up() -> None:
-    compile_kernels("tabu_search", partial(TabuSearch, Settings()))
-
-
-class TabuSearch:
     def __init__(self, settings: Settings, landscape: Landscape) -> None:
-        self._parameters, self._landscape = _Parameters(**vars(settings)), landscape
+        super().__init__(settings, landscape)
         self._layouts = make_layouts(landscape, 3)
-        self._free_at, self._counts = np.zeros(landscape.compression.discs.n, np.int64), np.zeros(4, np.int64)
-        self._score = math.inf
+        self._free_at = np.zeros(landscape.compression.discs.n, np.int64)  # the step at which each disc's tabu ends
+        self._state = math.inf, 0
 
     def advance(self) -> None:
-        self._score = _search(
-            self._landscape, self._layouts, self._free_at, self._counts, self._parameters, self._score
-        )
-
-    def counters(self) -> dict[str, float]:
-        return {
-            name: int(self._counts[k])
-            for name, k in (("steps", STEPS), ("restarts", RESTARTS), ("aspirations", ASPIRATIONS))
-        }
-
-
-class _Parameters(NamedTuple):
-    candidates: int
-    tenure: float
-    patience: int
-    swap_share: float
-    reach: int
+        self._state = _search(self.landscape, self._layouts, self._free_at, self.counts, self.settings, *self._state)
 
 
 @kernel
 def _search(
-    landscape: Landscape, layouts: Floats, free_at: Ints, counts: Ints, parameters: _Parameters, score: float
-) -> float:
+    landscape: Landscape, layouts: Floats, free_at: Ints, counts: Ints, settings: Settings, score: float, idle: int
+) -> tuple[float, int]:
+    """Takes and returns the current layout's `score`, and `idle`, the number of steps since the last new best."""
     current, trial, chosen = layouts[0], layouts[1], layouts[2]
     while may_go_on(landscape):
-        if score == math.inf or counts[IDLE] >= parameters.patience:
+        if score == math.inf or idle >= settings.patience:
             randomise(landscape, current)
             score = descend(landscape, current)
-            counts[IDLE], counts[RESTARTS] = 0, counts[RESTARTS] + 1
+            idle, counts[RESTARTS] = 0, counts[RESTARTS] + 1
             continue
         best, least, first, second = landscape.state[BEST], math.inf, 0, 0
-        for _ in range(parameters.candidates):
+        for _ in range(settings.candidates):
             copy(current, trial)
-            a, b = move(landscape, trial, parameters.swap_share, parameters.reach)
+            a, b = move(landscape, trial, settings.swap_share, settings.reach)
             reached = descend(landscape, trial)
-            allowed = max(free_at[a], free_at[b]) <= counts[STEPS] or reached < best
-            if allowed and reached < least and abs(reached - score) > SAME * score:
+            allowed = max(free_at[a], free_at[b]) <= counts[STEPS_TAKEN] or reached < best
+            if allowed and reached < least and abs(reached - score) > SAME_SCORE * score:
                 least, first, second = reached, a, b
                 copy(trial, chosen)
             if not has_time(landscape):
                 break
-        counts[IDLE] = 0 if least < best else counts[IDLE] + 1
+        idle = 0 if least < best else idle + 1
         if least < math.inf:
-            counts[ASPIRATIONS] += max(free_at[first], free_at[second]) > counts[STEPS]
-            tenure = int(parameters.tenure * len(free_at)) + random_index(landscape.rng_state, 3)
-            score, free_at[first], free_at[second] = least, counts[STEPS] + 1 + tenure, counts[STEPS] + 1 + tenure
+            counts[ASPIRATIONS] += max(free_at[first], free_at[second]) > counts[STEPS_TAKEN]
+            tenure = int(settings.tenure * len(free_at)) + random_index(landscape.rng_state, 3)
+            free_at[first] = free_at[second] = counts[STEPS_TAKEN] + 1 + tenure
+            score = least
             copy(chosen, current)
-        counts[STEPS] += 1
-    return score
+        counts[STEPS_TAKEN] += 1
+    return score, idle
+
+
+solve, warm_up = entry_points(TabuSearch, Settings)
