@@ -13,16 +13,16 @@ instance: set1-n40  # a built-in name, equal-N, linear-N or a file
 suite: null         # with -m, a list of instances instead: paper, nr or a folder of parts lists
 best_known: null    # a CSV of instance,R0, from which gaps and target_gap count
 balance: true       # false is plain circle packing
-clearance: 0        # the gap between discs
-wall_clearance: 0   # the gap at the wall
-max_imbalance: 0    # the largest J (total mass times the centroid's offset) allowed; 0 leaves it to balance
-minimise: radius    # or inertia, on a deck of the given radius
+clearance: 0        # the least gap between two discs
+wall_clearance: 0   # the least gap between a disc and the wall
+max_imbalance: 0    # the largest J (total mass times the centroid's offset) allowed; with 0, balance decides
+minimise: radius    # what to minimise: the container's radius, or the moment of inertia on a deck of the given radius
 
-seed: 0             # with -m, 0 to 4
+seed: 0             # with -m, seeds 0 to 4 are run unless you give others
 seconds: 3          # the budget in wall time
-evaluations: null   # a budget in work instead, which repeats bit for bit
-radius: null        # stop once the discs fit this radius,
-target_gap: null    # or this many percent above the instance's best known radius
+evaluations: null   # a budget in evaluations of the layout, which replaces seconds; a seed then repeats bit for bit
+radius: null        # stop once the discs fit this radius
+target_gap: null    # stop once the discs fit a radius this many percent above the instance's best known one
 rerun: false        # repeat runs that are already finished
 
 # The three strategies of the paper's solver.
@@ -31,13 +31,13 @@ coarse_to_fine: true
 tabu: true
 
 read:               # for a file that can be read in more than one way
-  decimal: null     # point or comma
-  encoding: null
-  sheet: null
-  column: null      # such as diameter, or ['radius=Size','mass=Load']
-  missing_mass: null
-  hidden_rows: null   # pack or skip
-  first_number: null  # count or radius
+  decimal: null     # the decimal mark: point or comma
+  encoding: null    # the file's code page, such as cp1250
+  sheet: null       # the name of the workbook's sheet that holds the discs
+  column: null      # which column holds what, such as diameter, or ['radius=Size','mass=Load']
+  missing_mass: null  # the mass of a row that has none: a number, or r2 for the radius squared
+  hidden_rows: null   # pack or skip the rows that a workbook hides
+  first_number: null  # count or radius: what the first number of a file without a header is
 
 tracking:
   uri: null         # null is MLFLOW_TRACKING_URI, or else sqlite:///mlflow.db

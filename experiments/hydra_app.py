@@ -44,7 +44,7 @@ class OurConfigs(SearchPathPlugin):
 
 def run_app(words: list[str], tuning: Tuning | None = None) -> Conclusion:
     """Run what the command line asks for. Hydra calls the task itself, or hands it to a sweeper."""
-    os.environ.update(dict.fromkeys(ONE_CORE, "1"), HYDRA_FULL_ERROR="1")  # errors get our wording and status
+    os.environ.update(dict.fromkeys(ONE_CORE, "1"), HYDRA_FULL_ERROR="1")  # so that we word the errors, not Hydra
     request = read_command_line(words, tuning)
     task, interrupted = Task.for_request(request), False
     task.enter()
@@ -76,7 +76,7 @@ def run_app(words: list[str], tuning: Tuning | None = None) -> Conclusion:
 
 
 def _own_rivals(task: Task) -> Path | None:
-    """Hydra puts `--config-dir` after our configs, but a user's solver may have had a rival's name before we did.
+    """A user's solver file with a rival's name must win over ours, though Hydra searches `--config-dir` last.
 
     Putting the whole folder first would let its `config.yaml` hide ours, so only those files are copied.
     """

@@ -1,4 +1,4 @@
-# The fast solver with one strategy off at a time, on unequal, stock and equal discs.
+# The fast solver with one switch off at a time, on unequal, stock and equal discs.
 shared:
   - solver=fast
   - instance=linear-30,set3-n162,practice-deck-2,practice-sizes-6,practice-sizes-14,equal-2000

@@ -1,5 +1,5 @@
-# The lists that users bring, for work on the fast solver. These odd seeds are for tuning.
-# The even ones are kept out of it, for tests/benchmarks/against_release.py.
+# Random lists of the kinds that users bring, for work on the fast solver. Tune only on lists with odd numbers.
+# Those with even numbers are kept for measuring, in tests/benchmarks/against_release.py.
 shared:
   - solver=fast
   - seed=range(16)

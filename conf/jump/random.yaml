@@ -1,2 +1,2 @@
-# The same discs go to uniform random points of the container.
+# The most pained discs go to uniform random points of the container.
 name: random

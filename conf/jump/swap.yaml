@@ -1,2 +1,2 @@
-# The same discs change places with random discs of another radius or mass.
+# The most pained discs change places with random discs of another radius or mass.
 name: swap

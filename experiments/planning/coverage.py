@@ -15,7 +15,7 @@ ROUNDING = 1e-3  # a published radius may lie this share below the true one
 
 
 class Coverage:
-    """Hears of every job that a sweep asks for, before duplicates are dropped."""
+    """Is told of every job that a sweep asks for, before duplicates are dropped."""
 
     def __init__(self) -> None:
         self._cases: dict[tuple[object, ...], Job] = {}  # one job for each instance, file of radii and clearance

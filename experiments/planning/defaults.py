@@ -14,19 +14,19 @@ from qpas.experiments.planning.job import UNNAMED, Job, chosen_groups, solver_pa
 from qpas.experiments.planning.request import literal
 from qpas.problem.rules import LIMIT_NAMES
 
-NO_DEFAULT = ""  # of a key that was added with +, or that its file marks as mandatory
+NO_DEFAULT = ""  # the default of a key that was added with +, or that its file marks as mandatory
 CONDITIONS = UNNAMED | {"radius", "balance", "clearance", "wall_clearance", *LIMIT_NAMES, "minimise"}
 
 
 @dataclass(frozen=True)
 class Defaults:
-    """Has Hydra compose once for each solver, and for each jump with keys of its own. A worker gets what is known."""
+    """Has Hydra compose the defaults once for each solver or jump with keys of its own. Workers get the results."""
 
     sweep: str
     _known: dict[tuple[str, ...], dict[str, str]] = field(default_factory=dict)
 
     def differing(self, job: Job, hydra: Any) -> dict[str, str] | None:
-        """The default of each setting that has another value in this job. `hydra` is that node of a config.
+        """The default of each setting that has another value in this job. `hydra` is the config's `hydra` node.
 
         None for a run's config.yaml, which holds that run's values and no longer tells what the defaults were.
         """

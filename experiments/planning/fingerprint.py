@@ -15,7 +15,7 @@ from types import ModuleType
 
 import qpas
 
-# Part of every solver's imports, but nothing in them steers a search.
+# Every solver imports these modules, but nothing in them steers a search, so the digest leaves them out.
 BYSTANDERS = {"qpas", "qpas.errors", "qpas.files", "qpas.startup"}
 PACKAGES = "numpy", "scipy", "numba"  # whose versions can change a result
 
@@ -79,7 +79,7 @@ def _imports(source: bytes, package: str | None) -> Iterator[str]:
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
-    """Like `ast.walk`, but past the expressions, which are most of the tree and hold no import."""
+    """Like `ast.walk`, but it skips the expressions, which are most of the tree and hold no import."""
     for child in ast.iter_child_nodes(node):
         if not isinstance(child, ast.expr):
             yield child

@@ -27,7 +27,7 @@ def grid_of(overrides: Iterable[str], loader: Any) -> Grid:
             values = override.sweep_string_iterator() if override.is_sweep_override() else None
             key = override.get_key_element()
             each: Iterable[str] = [text] if values is None else (f"{key}={value}" for value in values)
-            if "glob" in text:  # it yields the names of files without quotes
+            if "glob" in text:  # glob() yields the names of files without quotes
                 each = map(as_typed, each)
             grid[override.key_or_group] = list(itertools.islice(each, MOST_JOBS + 1))
         except HydraException as error:
@@ -38,7 +38,7 @@ def grid_of(overrides: Iterable[str], loader: Any) -> Grid:
 
 
 def grids_of(config: DictConfig, typed: Grid, loader: Any) -> Iterator[Grid]:
-    """`hydra.sweeper.params`, under each of a preset's variants if it lists any, under what was typed."""
+    """A grid for each variant of a preset. Typed keys win over its keys, and both over `hydra.sweeper.params`."""
     params = grid_of((f"{key}={values}" for key, values in (config.hydra.sweeper.get("params") or {}).items()), loader)
     preset: Any = config.get("experiment")
     if not isinstance(preset, DictConfig):

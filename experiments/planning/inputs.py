@@ -24,7 +24,7 @@ from qpas.experiments.planning.request import Request
 from qpas.problem.catalogue import is_built_in
 
 Role = Literal["instance", "best_known", "config", "source", "data"]
-# Bytes. Every run holds its own copy, so of a larger file it keeps only the digest, and an export looks on the disk.
+# In bytes. Every run stores its own copies, so of a larger file it keeps only the digest; an export reads the disk.
 LARGEST_COPY = 1_000_000
 
 
@@ -55,7 +55,7 @@ class Inputs:
 
     @property
     def paths(self) -> tuple[str, ...]:
-        """As the user would spell them in the working folder."""
+        """The files' paths, as the user would spell them in the working folder."""
         return tuple(os.path.join(file.folder, file.name) for file in self.files)  # noqa: PTH118 (Path drops a ./)
 
     def as_artifacts(self) -> dict[str, str]:
@@ -80,7 +80,7 @@ def artifact_name(digest: str) -> str:
 
 
 def inputs_of(job: Job, request: Request, hydra: Any, overrides: Iterable[str]) -> Inputs:
-    """Call this in the command's working folder. `hydra` is that node of a config, and `overrides` are the job's."""
+    """Call this in the command's working folder. `hydra` is the config's `hydra` node; `overrides` are the job's."""
     named: list[tuple[Role, str]] = [("data", text) for text in _texts_in(job.solver.options)]
     named += [("instance", job.instance.name)] * (not is_built_in(job.instance.name))
     named += [("best_known", job.best_known.path)] if job.best_known else []
@@ -141,7 +141,7 @@ def _group_of(override: str) -> str:
 
 @lru_cache(maxsize=64)
 def _config_files(folders: tuple[str, ...], config_name: str, *groups: str) -> list[InputFile]:
-    """Those of the user's that Hydra composes for this choice of groups."""
+    """The user's config files that Hydra composes for this choice of groups."""
     used = GlobalHydra.instance().config_loader().compute_defaults_list(config_name, list(groups), RunMode.RUN)
     names = dict.fromkeys(f"{str(each.config_path).removesuffix('.yaml')}.yaml" for each in used.defaults)
     return [

@@ -41,11 +41,11 @@ class Job:
     source: str  # a digest of the solver's code, then after a + that of a user's jump or program
     tracking: tuple[str | None, str]  # URI and experiment
     rerun: bool
-    how_read: tuple[str, ...]  # and any warnings; empty for a built-in instance
+    how_read: tuple[str, ...]  # how the instance's file was read, and any warnings; empty for a built-in instance
     groups: dict[str, str]  # the solver, jump and step that Hydra chose; empty for a run's config.yaml
     best_known: BestKnown | None  # the user's file of radii
     given_radius: float | None  # the instance's radius in that file
-    modules: tuple[str, ...]  # that name or define the solver's function, and a user's jump
+    modules: tuple[str, ...]  # the modules that name or define the solver's function and a user's jump
 
     @classmethod
     def from_config(cls, config: DictConfig, choices: Mapping[str, str]) -> "Job":
@@ -174,7 +174,7 @@ def _without_target(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _solver(values: dict[str, Any], group: DictConfig | None) -> tuple[Solver, dict[str, Any], str, tuple[str, ...]]:
-    """The solver, the params that its options are logged as, the digest of its code, and the modules of that."""
+    """The solver, the params that its options are logged as, the digest of its code, and the code's modules."""
     options = dict(values["solver"])
     target = options.pop("_target_", None)
     home = str(target).rpartition(".")[0]

@@ -10,7 +10,7 @@ from hydra.errors import HydraException
 
 from qpas.errors import InputError, quote
 
-# Their values are names, though Hydra reads `1.10` as 1.1, `2026_03` as 202603 and `TRUE` as True.
+# The values of these keys are names, though Hydra reads `1.10` as 1.1, `2026_03` as 202603 and `TRUE` as True.
 TEXT_KEYS = re.compile(
     r"instance|suite|best_known|solver|jump|step|experiment|solver\.command|tracking(\.experiment)?"
     r"|read(\.(sheet|column|encoding))?|hydra\.(job\.name|(run|sweep)\.(sub)?dir)"
@@ -21,11 +21,11 @@ QUOTED = r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*\""""
 # A quoted text, a range, or else whatever stands between the punctuation of Hydra's grammar.
 ELEMENT = re.compile(QUOTED + r"""|\s*(?:range|interval)\s*\([^)]*\)|(?:\\.|\$\{[^}]*\}|[^,()\[\]{}'"])+""")
 SORT, REVERSE = re.compile(r"\bsort\s*\("), re.compile(r",\s*reverse\s*=\s*\w+|\breverse\s*=\s*\w+\s*,")
-MOST_SORTED = 10_000  # values of a range of floats, which have to be spelled out
+MOST_SORTED = 10_000  # the most values in a sorted range of floats, since each has to be spelled out
 
 
 def as_typed(override: str) -> str:
-    """One that cannot be parsed is left for Hydra to refuse."""
+    """The override, rewritten so that Hydra reads it as typed. If it cannot be parsed, Hydra will refuse it."""
     key, equals, value = override.partition("=")
     try:
         if equals and TEXT_KEYS.fullmatch(name := key.lstrip("+")):

@@ -31,7 +31,7 @@ class Planner:
     def __init__(self, loader: Any, master: DictConfig, forced: Collection[str] = ()) -> None:
         self._loader, self._forced = loader, forced
         self._compose = lru_cache(maxsize=16)(lambda *overrides: loader.load_sweep_config(master, list(overrides)))
-        self._group_keys: dict[tuple[str, ...], set[str]] = {}  # that each choice of groups has
+        self._group_keys: dict[tuple[str, ...], set[str]] = {}  # the keys that each choice of groups has
         self.remarks: list[str] = []  # what the user should know about the instances of the last plan
 
     def plan(self, overrides: list[str]) -> list[PlannedJob]:
@@ -83,7 +83,7 @@ class Planner:
                     yield grid | {"suite": [NO_SUITE]}
 
     def _job(self, overrides: list[str], seed: str) -> PlannedJob:
-        """A key of another solver or jump is left out."""
+        """The checked job of these overrides, without those that set a key of another solver or jump."""
         groups = tuple(each for each in overrides if each.partition("=")[0] in GROUPS)
         if groups not in self._group_keys and any(each.startswith(GROUP_KEYS) for each in overrides):
             self._group_keys[groups] = _group_keys(self._compose(*groups))
@@ -93,8 +93,8 @@ class Planner:
             if not each.startswith(GROUP_KEYS) or each.partition("=")[0] in self._group_keys[groups]
         ]
         whole = (*kept, seed) if seed else tuple(kept)
-        # Composing is most of a repeated sweep's time, so the check of one seed's job borrows the config of the last.
-        # The job itself always gets Hydra's own.
+        # Composing is most of a repeated sweep's time, so a job is checked on the config of the previous seed.
+        # When it runs, Hydra always composes its config afresh.
         if plain := PLAIN_SEED.fullmatch(seed):
             config = self._compose(*kept, "seed=0")
             config.seed = int(plain[1])

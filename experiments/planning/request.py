@@ -21,10 +21,10 @@ LATER_KEYS = ("suite", "best_known")  # a config that an earlier release logged 
 
 class Outcome(NamedTuple):
     solver: str
-    overrides: list[str]  # all that apply to the winner
+    overrides: list[str]  # all the overrides that apply to the winner
     winner: str  # its tuned keys, as text
-    tuned: set[str]  # the keys of its runs on the new seeds
-    default: set[str]  # and of those with the defaults
+    tuned: set[str]  # the run keys of the winner's runs on the new seeds
+    default: set[str]  # the run keys of the defaults' runs on those seeds
 
 
 @dataclass
@@ -40,7 +40,7 @@ class Tuning:
 @dataclass(frozen=True)
 class Request:
     arguments: list[str]  # for Hydra
-    command: str  # to type it again; holds no password
+    command: str  # the command line as the user would type it again, without any password
     folders: list[Path]  # where a user's solver may be
     forced: frozenset[str] = frozenset()  # keys that `arguments` adds with ++, though the user did not
     config_dir: Path | None = None

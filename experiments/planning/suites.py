@@ -72,7 +72,7 @@ def _folder(folder: Path, asked_for: str | None) -> Suite:
 
 
 def _is_parts_list(path: Path) -> bool:
-    """A broken link counts as one, so that it is refused and not left out."""
+    """A broken link counts as a parts list, so that it is refused and not left out."""
     named_so = path.suffix.lower() in SUFFIXES and not STRAY.fullmatch(path.name)
     return named_so and (path.is_file() or not path.exists())
 

@@ -31,7 +31,7 @@ def context_tags(job: Job, defaults: dict[str, str] | None) -> dict[str, str]:
 
 
 def adopt(store: Store, run: StoredRun, job: Job, context: Context) -> None:
-    """A metric cannot be removed, so where the job has no radius to count from, an earlier gap keeps its tag."""
+    """Update a reused run. A metric cannot be removed, so a job with no best known radius leaves the old gap's tag."""
     tags, inputs = context
     if all(request.get("inputs") != inputs.digest for request in requests_of(run).values()):
         with suppress(InputError):  # another user's artifact folder may be closed to us; an export then says so

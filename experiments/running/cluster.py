@@ -16,7 +16,7 @@ from qpas.console import tell
 from qpas.errors import InputError
 from qpas.tracking.store import Store
 
-PATIENCE = 30  # seconds for Slurm to answer
+PATIENCE = 30  # the seconds that Slurm may take to answer
 START_UP = 30  # seconds for a job to import, load its solver and log
 LOCAL_BATCH, USUAL_ARRAY = 200, 1000
 POLL, MOST_FAILURES = 5, 12  # seconds between looks at the queue, and how many may fail in a row

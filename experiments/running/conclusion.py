@@ -31,7 +31,7 @@ def conclude(task: Task, notes: list[Note], interrupted: bool) -> Conclusion:
     known = os.environ.get(URI_VARIABLE, "")
     store = Store.at(known if without_password(known) == uri else uri, task.folder)
     if interrupted or events.keys() & {"waiting", "killed"}:
-        with suppress(InputError):  # if the store is away, the next command does this
+        with suppress(InputError):  # if the store is unreachable, the next command does this
             if not interrupted and not log_pending(store)[1]:
                 events.pop("waiting", None)
             mark_dead_runs(store, experiment, task.sweep)

@@ -17,7 +17,7 @@ _bystanders: set[psutil.Process] = set()
 
 @contextmanager
 def deaf_to_interrupts() -> Iterator[None]:
-    """Processes started in this block inherit its deafness, so only the sweep hears Ctrl-C and none prints a trace."""
+    """Processes started in this block never get Ctrl-C, so only the sweep does, and no worker prints a traceback."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return

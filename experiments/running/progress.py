@@ -8,7 +8,7 @@ from rich.progress import Progress as Bar
 
 from qpas.console import console, tell
 
-MOST_LINES = 50  # plus one a minute, however long the sweep
+MOST_LINES = 50  # without a terminal, a sweep prints at most this many lines of progress, plus one a minute
 
 
 class Progress:

@@ -14,7 +14,7 @@ class Refusal(BaseException):
 
 @contextmanager
 def refusing_a_full_disk() -> Iterator[None]:
-    """The jobs that follow would be solved only to be lost."""
+    """End the sweep if the disk is full, since the results of the jobs that follow would be lost."""
     try:
         yield
     except OSError as error:

@@ -52,17 +52,17 @@ class RunFailed(Exception):
 
 @dataclass(frozen=True)
 class Task:
-    """It carries all that a worker may not inherit, except a password, since a launcher may write it to disk."""
+    """Carries all that a worker may not inherit, except a password, since a launcher may write a task to disk."""
 
     sweep: str
     request: Request
     uri: str
     experiment: str
     parent: str  # the process of the command
-    defaults: Defaults  # our sweeper composes them before it launches, so its workers need not
-    jobs: int | None = None  # how many our sweeper planned. Without it, each job checks the store for itself.
+    defaults: Defaults  # our sweeper composes these before the launch, so that no worker has to
+    jobs: int | None = None  # the number that our sweeper planned. If None, each job checks the store for itself.
     unnamed: frozenset[str] = UNNAMED  # keys that are no part of a variant's name
-    output_folders: list[Path] = field(default_factory=list)  # Hydra's, which are removed if they stay empty
+    output_folders: list[Path] = field(default_factory=list)  # made by Hydra, and removed if they stay empty
 
     @classmethod
     def for_request(cls, request: Request) -> "Task":
@@ -199,7 +199,7 @@ class Task:
 
 @lru_cache(maxsize=1024)
 def _tell_once(sweep: str, remark: str) -> None:
-    """Once in each process of a sweep, and not for every seed."""
+    """Print a remark once in each process of a sweep, and not for every seed."""
     tell(remark)
 
 

@@ -11,7 +11,7 @@ from contextlib import suppress
 
 import psutil
 
-MARK = "QPAS_COMMAND"  # in the environment of a command's processes, which have lost their parent when we look
+MARK = "QPAS_COMMAND"  # an environment variable by which a killed command's orphaned processes are found
 POLL = 0.2  # seconds
 
 

@@ -1,4 +1,4 @@
-"""The zip round a study: its limits, its checksums, and the names that it may hold."""
+"""The zip file that holds a study: its limits, its checksums, and the names that it may hold."""
 
 import hashlib
 import json
@@ -17,7 +17,7 @@ from qpas.files import check_writable, replacing
 
 CHECKSUMS = "checksums.json"
 MEGABYTE = 10**6
-LARGEST_MEMBER, LARGEST_TOTAL, MOST_MEMBERS = 100 * MEGABYTE, 1000 * MEGABYTE, 500_000  # sizes are unpacked
+LARGEST_MEMBER, LARGEST_TOTAL, MOST_MEMBERS = 100 * MEGABYTE, 1000 * MEGABYTE, 500_000  # sizes once unpacked
 UNSAFE_NAME = re.compile(r"^/|^[A-Za-z]:|/[A-Za-z]:(/|$)|[\\\x00-\x1f]|(^|/)(\.\.?|\.git|)(/|$)", re.IGNORECASE)
 DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError
 

@@ -32,7 +32,7 @@ def portable_for(inputs: list[Inputs], instances: list[str]) -> Portable:
 
 
 class AuthorsFiles:
-    """Give it the latest runs first. Of two versions of a file, the first takes its place, and the other goes aside."""
+    """Add the latest runs first. The first version of a file goes under `files/`, and any other under `earlier/`."""
 
     def __init__(self, writer: ArchiveWriter) -> None:
         self._writer = writer
@@ -41,7 +41,7 @@ class AuthorsFiles:
         self.instances: dict[str, str] = {}  # by digest, the member that lists an instance's discs
         self._inputs: dict[str, Inputs] = {"": Inputs("", ())}
         self._versions: dict[str, dict[str, int]] = {}  # by path and then by digest, a place in `files`
-        self._sourceless: Counter[str] = Counter()  # runs, by solver
+        self._sourceless: Counter[str] = Counter()  # by solver, the number of runs that kept no source
 
     def add_inputs(self, digest: str | None, artifacts: dict[str, bytes]) -> Inputs | None:
         """The files that one sweep recorded with a run, or None if it recorded none."""

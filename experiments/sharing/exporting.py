@@ -54,7 +54,7 @@ class Exported(NamedTuple):
 
 
 def export_study(store: Store, experiment: str, sweeps: Sequence[str], path: Path) -> Exported:
-    """Of all sweeps, if none is named."""
+    """Write the runs of these sweeps to a study file, or of all sweeps if none is named."""
     store.require()
     everything = read_runs(store, experiment)
     chosen = set(chosen_sweeps(sweeps, {each for run in everything for each in requests_of(run)}))
@@ -120,7 +120,7 @@ class _Export:
         return {sweep: request for sweep, request in requests_of(run).items() if sweep in self._sweeps}
 
     def _add_run(self, origin: str, run: StoredRun) -> SharedRun:
-        """Write its artifacts. Its own file must wait for the commands, which need the files of all the runs."""
+        """Write a run's artifacts. Its run.json comes later: the commands in it need the files of all the runs."""
         artifacts, instance, recorded = self._store.read_artifacts(run.id), run.params.get("instance", ""), {}
         # A sweep of this release records the files of the older runs that it reuses, and their source is the same.
         requests = (

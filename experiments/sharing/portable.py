@@ -20,7 +20,7 @@ TRACKING = re.compile(r"\+*tracking\.(uri|experiment)=")
 
 
 class Portable:
-    """Gives each path its place in a copy of the working folder. One from outside that goes under `outside/`."""
+    """Gives each path its place in a copy of the working folder. A path outside that folder goes under `outside/`."""
 
     def __init__(self, home: str, folders: Iterable[str] = (), files: Iterable[str] = ()) -> None:
         """`home` is the working folder. `folders` and `files` are paths known to be such, whatever signs they hold."""
@@ -52,7 +52,7 @@ class Portable:
         return "***" if re.fullmatch(SECRET_KEY, key, re.IGNORECASE) else self.text(text)
 
     def command(self, command: str) -> str:
-        """Without the store and the experiment, which are the reader's to choose."""
+        """The command without the store and the experiment, which are the reader's to choose."""
         try:
             words = shlex.split(command)
         except ValueError:  # it was cut short within quotes

@@ -34,7 +34,7 @@ class SharedFile(NamedTuple):
 
 @dataclass
 class SharedRun:
-    id: str  # in the store where it was made
+    id: str  # the run's id in the store where it was made
     name: str
     status: str
     started: int  # milliseconds since 1970
@@ -159,7 +159,7 @@ def _is_path(value: Any) -> bool:
 
 
 def _are_tags(tags: Any) -> bool:
-    """Those that hold JSON must hold what the analysis expects of them."""
+    """Tags that hold JSON must hold what the analysis expects of them."""
     if not _named(_text(LONGEST_TAG_VALUE))(tags):
         return False
     forms = {

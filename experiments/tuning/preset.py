@@ -38,7 +38,7 @@ def check_preset(path: Path, solver: str, overrides: list[str]) -> None:
 
 
 def write_preset(path: Path, solver: str, overrides: list[str], verdict: str, config_dir: Path | None) -> str:
-    """Returns the command that uses it. `config_dir` is where the tuned solver's own file may be."""
+    """Returns the command that uses the preset. `config_dir` is where the tuned solver's own file may be."""
     settings, folder = _settings(overrides), path.resolve().parent
     groups = {"solver": solver} | {key: settings.pop(key) for key in GROUPS if key in settings}
     tree = OmegaConf.create()
@@ -66,7 +66,7 @@ def write_preset(path: Path, solver: str, overrides: list[str], verdict: str, co
 
 
 def _settings(overrides: list[str]) -> dict[str, Any]:
-    """Those that are the solver's, as opposed to the instances, budget and store of the tuning."""
+    """The overrides that are the solver's settings, as opposed to the instances, budget and store of the tuning."""
     parsed = OverridesParser.create().parse_overrides([each for each in overrides if _is_setting(each)])
     values = {each.key_or_group: each.value() for each in parsed}
     return {key: value.text if isinstance(value, QuotedString) else value for key, value in values.items()}

@@ -10,10 +10,10 @@ from qpas.errors import InputError, first_line, quote
 from qpas.experiments.planning.grids import grid_of
 from qpas.problem.rules import LIMIT_NAMES
 
-# Several values of one of these are cases that every setting is run on.
+# Several values of one of these keys are not a choice to tune, but cases that every setting is run on.
 CASES = {"instance", "seed", "seconds", "evaluations", "balance", "radius", "target_gap", "clearance", "wall_clearance"}
 CASES |= {*LIMIT_NAMES, "minimise", "solver", "experiment", "suite", "best_known"}
-DIGITS = 4  # of a value, so that a preset is readable
+DIGITS = 4  # a tuned value is rounded to this many significant digits, so that a preset is readable
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Dimension:
     ordered: bool = False
 
     def suggest(self, trial: Any) -> str:
-        """An override."""
+        """The override with the value that Optuna proposes for this trial."""
         if self.interval is None and self.ordered:
             return self.choices[trial.suggest_int(self.key, 0, len(self.choices) - 1)]
         if self.interval is None:

@@ -20,11 +20,11 @@ from qpas.experiments.tuning.pruner import Pruner
 from qpas.experiments.tuning.space import Dimension
 from qpas.tracking.runs import StoredRun
 
-BATCH, STARTUP_TRIALS = 4, 8  # trials at a time; and those that are random and never pruned
+BATCH, STARTUP_TRIALS = 4, 8  # the trials that run at a time, and the first trials, which are random and never pruned
 FINALISTS = 3
 LEAST_TEST_SEEDS = 10
-FIRST_NEW_SEED = 1_000_000  # above the tuning's own
-FAILURE_PENALTY = 10  # times the cost of a run that missed its target, as in PAR10
+FIRST_NEW_SEED = 1_000_000  # the seeds of the final comparisons start this far above those of the search
+FAILURE_PENALTY = 10  # the cost of a run that missed its target is multiplied by this, as in PAR10
 
 Setting = tuple[str, ...]  # overrides
 Runner = Callable[[list[PlannedJob]], Mapping[str, StoredRun]]  # the finished runs, by run key

@@ -16,7 +16,7 @@ from qpas.tracking.store import Store
 
 OWNER_TAG, HEARTBEAT_TAG = "owner", "heartbeat"
 HEARTBEAT = 30  # seconds between a long run's signs of life
-SILENCE = 300  # a run on another machine is dead after this long without one
+SILENCE = 300  # a run on another machine counts as dead after this many seconds without a heartbeat
 
 
 def machine() -> str:

@@ -33,7 +33,7 @@ def log_pending(store: Store) -> tuple[int, int]:
                 logged += path.exists() and _log(RunRecord(**json.loads(path.read_text(encoding="utf-8"))), store)
                 path.unlink(missing_ok=True)
         except Exception as error:
-            store.probe()  # if the store is away, the others would only wait for it in turn
+            store.probe()  # if the store is unreachable, stop here, or each other result would wait for it too
             stuck.append(f"{path.name}: {first_line(error)}")
     if stuck:
         tell(f"Warning: {len(stuck):,} of the results in {PENDING} cannot be logged, and stay there ({stuck[0]}).")

@@ -17,9 +17,9 @@ LONGEST_KEY, LONGEST_VALUE = 250, 6000  # MLflow's limits on a param
 LONGEST_TAG = 5000  # the limit of older MLflow servers
 # The widths of MLflow's columns. It checks neither when it creates a run, and SQLite never does, but PostgreSQL does.
 NAME_COLUMN, TAG_COLUMN = 250, 8000
-NAME_END = 30  # characters that a name keeps of its end, where the seed is
-SHORT_VALUE = 40  # characters, to which the values of a tag that is too long are cut
-LATE_TAGS = "fit", "failure", "strategy"  # those that are known only once a run has ended
+NAME_END = 30  # a name that is cut keeps this many characters of its end, where the seed is
+SHORT_VALUE = 40  # in a tag that is too long, each value is cut to this many characters
+LATE_TAGS = "fit", "failure", "strategy"  # the tags that are known only once a run has ended
 
 
 def now() -> int:
@@ -116,7 +116,7 @@ def _param_key(key: str) -> str:
 
 
 def _cut(text: str, longest: int, end: int = 0) -> str:
-    """Texts that differ still do, and keep their last `end` characters. The run's config.yaml has them whole."""
+    """Shorten a text, keeping its last `end` characters. A hash keeps different texts different."""
     if len(text := text.replace("\0", r"\x00")) <= longest:  # PostgreSQL cannot store a NUL
         return text
     tail = f"-{hashlib.sha256(text.encode()).hexdigest()[:12]}" + (f"-{text[-end:]}" if end else "")

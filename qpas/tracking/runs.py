@@ -12,9 +12,9 @@ HISTORY_BY_EVALUATIONS = "best_R0_by_evaluations"
 DEFAULTS_TAG, BEST_KNOWN_TAG = "defaults", "best_known"
 ORIGIN_TAG = "imported_from"  # the id that an imported run had in the store where it was made
 PAGE = 1000
-HISTORY_REQUESTS = 4  # at a time, to hide a server's latency
-FEW_KEYS = 30  # up to here a search for each is quicker than reading a large experiment
-LONGEST_COMMAND = 4000  # characters of a sweep's command that its tag holds; MLflow limits a tag's length
+HISTORY_REQUESTS = 4  # this many histories are requested at a time, to hide a server's latency
+FEW_KEYS = 30  # for up to this many run keys, a search for each is quicker than reading a large experiment
+LONGEST_COMMAND = 4000  # a sweep's tag holds this many characters of its command; MLflow limits a tag's length
 
 
 @dataclass(slots=True)

@@ -26,7 +26,7 @@ URI_VARIABLE, EXPERIMENT_VARIABLE = "MLFLOW_TRACKING_URI", "MLFLOW_EXPERIMENT_NA
 DEFAULT_URI, DEFAULT_EXPERIMENT = "sqlite:///mlflow.db", "qpas"
 ARTIFACTS = "mlruns"  # the folder beside a SQLite file
 PATIENCE = 5  # seconds for a server to answer the first request
-# What fits MLflow's columns, which SQLite alone lets overflow. A run's artifact path has 200 characters, of which
+# The widths of MLflow's columns, which only SQLite ignores. A run's artifact path may have 200 characters, of which
 # /mlruns/EXPERIMENT/RUN/artifacts takes up to 56.
 LONGEST_EXPERIMENT, LONGEST_FOLDER = 256, 144
 # MLflow's own defaults retry for minutes. A result that cannot be logged waits on disk instead.
@@ -192,7 +192,7 @@ def _probe_file(file: Path) -> None:
 
 
 def _create_database(file: Path) -> None:
-    """Made elsewhere and copied, so that a kill leaves no half-made store, and no file is replaced while open."""
+    """Make the database elsewhere and copy it, so a kill leaves no half-made store and no open file is replaced."""
     memory = (
         "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
     )  # spares MLflow's migrations their waits for the disk
@@ -202,7 +202,7 @@ def _create_database(file: Path) -> None:
 
 
 def _tls_settings() -> dict[str, Any]:
-    """As MLflow's own requests have them."""
+    """The TLS settings that MLflow's own requests use."""
     insecure = os.environ.get("MLFLOW_TRACKING_INSECURE_TLS", "").lower() in ("1", "true")
     verify = not insecure and os.environ.get("MLFLOW_TRACKING_SERVER_CERT_PATH", True)
     return {"verify": verify, "cert": os.environ.get("MLFLOW_TRACKING_CLIENT_CERT_PATH")}
@@ -211,7 +211,7 @@ def _tls_settings() -> dict[str, Any]:
 def load_mlflow(sql: bool = False) -> Any:
     """MLflow's client class. It takes seconds to import, so a command that needs no store never does.
 
-    `sql` also prepares what its first query of a database would.
+    With `sql`, also do the set-up that its first query of a database would otherwise do.
     """
     for variable, value in IMPATIENCE.items():
         os.environ.setdefault(variable, value)

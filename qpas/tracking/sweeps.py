@@ -12,7 +12,7 @@ from qpas.tracking.liveness import HEARTBEAT_TAG, OWNER_TAG
 from qpas.tracking.runs import KEY_TAG, ORIGIN_TAG, SWEEP_PREFIX, StoredRun
 
 ID_TIME = "%Y%m%d-%H%M%S"  # a sweep's id starts with the local time of its command
-MOST_CHOICES = 8  # in a message
+MOST_CHOICES = 8  # the most sweeps that an error message lists
 REQUEST_TYPES = {"command": str, "jobs": int, "inputs": str}
 
 
@@ -42,7 +42,7 @@ def requests_of(run: StoredRun) -> dict[str, dict[str, Any]]:
 
 
 def sweeps_of(runs: Iterable[StoredRun]) -> list[Sweep]:
-    """Oldest first."""
+    """The sweeps that made or reused these runs, oldest first."""
     found: dict[str, Sweep] = {}
     for run in runs:
         for name, request in requests_of(run).items():

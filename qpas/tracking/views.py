@@ -14,10 +14,10 @@ if TYPE_CHECKING:
 
 VIEW_TAG = "mlflow.sharedViewState."
 SWEEP_VIEW, ALL_RUNS_VIEW = "qpas-sweep-", "qpas-all"
-MAX_PARAMS = 20  # columns: with names of MLflow's greatest length, they still fit a tag's 20,000 characters
+MAX_PARAMS = 20  # the most columns of params; even with the longest names, they fit a tag's 20,000 characters
 UI_PAGE = 100  # the runs that the UI loads at a time, and takes its means over
 ORDER = "params.`seed`"  # so that a page compares variants on the same seeds; by R0 it would hold the lucky runs
-# In pixels. Created shrinks to its status icon. J is wide, because cut short of its exponent 3e-12 reads as 3.
+# Column widths in pixels. "Created" shows only its status icon. J is wide, or 3e-12 would be cut off and read as 3.
 WIDTHS = {"runDateAndNestInfo": 40, "metrics.`R0`": 105, "metrics.`J`": 210, "metrics.`runtime`": 90}
 BEST_R0_CHART = {
     "compareRunSections": [

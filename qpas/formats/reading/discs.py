@@ -20,7 +20,7 @@ MOST_WARNINGS = 10
 class Reading(NamedTuple):
     instance: Instance
     how: str  # how the file was read, in words
-    unit: str = ""  # of length
+    unit: str = ""  # the unit of length, if the file names one
     doubts: tuple[Doubt, ...] = ()
 
     def warnings(self, for_sweeps: bool = False) -> list[str]:

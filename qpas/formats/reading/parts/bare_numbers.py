@@ -14,7 +14,7 @@ from qpas.formats.reading.words.column_names import LONGEST, SIZES, heading
 from qpas.formats.reading.words.vocabulary import words_of
 from qpas.problem.instance import check_count
 
-LEAST_COUNT = 4  # in a shorter list, a first radius too often equals the number of the others by chance
+LEAST_COUNT = 4  # a smaller first number is read as a radius, since it too often equals the count by chance
 
 
 class BareNumbers(NamedTuple):
@@ -91,7 +91,7 @@ def _take_count(found: BareNumbers, options: ReadOptions) -> bool:
     count, on_one_line = rough_number(first.filled[0]), not rest
     rest = rest or [Row(first.line, first.filled[1:])]
     numbers, widths = sum(len(row.filled) for row in rest), {len(row.filled) for row in rest}
-    # Alone on its line above longer ones, or beside one other number above single ones, it cannot be a disc.
+    # The first line is no disc if it has one number above lines of several, or several above lines of one.
     stands_out = not on_one_line and (widths != {1} if len(first.filled) == 1 else widths == {1} and len(rest) > 1)
     same_shape = len(first.filled) == 1 or on_one_line
     if count not in (numbers, len(rest)) or not (stands_out or same_shape) or (on_one_line and count != numbers):

@@ -12,7 +12,7 @@ from qpas.formats.reading.tables.rows import Row, Table
 from qpas.formats.reading.words.column_names import SIZES, heading
 
 FOUND_ROLES = *SIZES, "mass", "label", "quantity", *RULE_COLUMNS
-ROUNDING = 0.02  # by which one figure may differ from itself in a column of other units
+ROUNDING = 0.02  # two columns in different units say the same if their figures differ by at most this share
 SIZE_ADVICE = "give {} or {}"
 
 
@@ -66,9 +66,10 @@ def candidates(table: Table, role: str) -> list[int]:
             fits = True
         elif role == "label":
             measures = each.name == "id" and any(rough_number(row.cell(place)) % 1 > 0 for row in table.rows)
-            fits = not measures  # an inner diameter
+            fits = not measures  # "ID" above fractions is an inner diameter
         else:
-            # A plain heading is believed, so that a bad cell under it is an error. Nombre is a name or a number.
+            # A plain heading is believed, so that a bad cell under it is an error. One that may also mean a label,
+            # such as "Nombre" (name or number), must have numbers below it.
             fits = (rank.bare and rank.spelled and "label" not in each.roles) or _has_numbers(table, place)
             fits = fits or (rank.bare and len(table.headings) <= 2 and "label" not in each.roles)
         found += [place] * fits
@@ -161,7 +162,7 @@ def _is_outranked(table: Table, role: str, places: dict[str, int]) -> bool:
     for other in (each for each in ("radius", "diameter") if each != role and each in places):
         rank = table.headings[places[other]].roles[other]
         if role == "area" and (not own.spelled or rank.outer):
-            return True  # amperes, or the section of a conductor
+            return True  # "A" may be amperes, and an area beside an outer size a conductor's cross-section
         clearer = rank.spelled > own.spelled or (rank.spelled == own.spelled and rank[1:5] > own[1:5] and not own.bare)
         given = (row for row in table.rows if is_figure(row.cell(places[role])))
         if role != "area" and clearer and all(row.cell(places[other]) != "" for row in islice(given, 1)):

@@ -15,7 +15,7 @@ from qpas.formats.reading.words.vocabulary import unit_of
 
 LARGEST_QUANTITY = 999  # a column with larger numbers holds part numbers or prices
 MULTIPLE = re.compile(r"^\d{1,3} ?[x×] +[^\W\d]|[ (][x×] ?\d{1,3}\)?$|\(\d{1,3} ?(x|×|pcs|off)\)", re.IGNORECASE)
-VAGUE = frozenset({"part", "parts", "number", "label", "filler", "total", "unit", "count"})  # a quantity may have these
+VAGUE = frozenset({"part", "parts", "number", "label", "filler", "total", "unit", "count"})  # may head a quantity too
 QUALIFIERS = frozenset({"outer", "largest", "nominal"})  # beside an unknown word, these say nothing of the column
 USE_OR_IGNORE = "give {} to use it, or {}"
 

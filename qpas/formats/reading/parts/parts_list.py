@@ -19,7 +19,7 @@ from qpas.formats.reading.words.column_names import SIZES, TEXT_ROLES
 from qpas.formats.units import LENGTHS
 from qpas.problem.instance import MAX_DISCS, Instance, disc_problem
 
-# How far the radii that two size columns give may differ. An area is usually rounded; a diameter has no excuse.
+# The share by which the radii from two size columns may differ. An area is usually rounded, and a diameter is not.
 AGREEMENT = {"radius": 0.0, "diameter": 1e-9, "area": 2e-3}
 MOST_LISTED = 12
 
@@ -49,7 +49,7 @@ class PartsList:
 
     @property
     def unit(self) -> str:
-        """Of length."""
+        """The unit of length, or an empty text if the file names none."""
         return unit.symbol if (unit := self.numbers.units[self.places[self.sizes[0]]]) else ""
 
     def instance(self) -> Instance:

@@ -14,8 +14,8 @@ from qpas.formats.reading.words.vocabulary import words_of
 CELL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # what a spreadsheet shows for a formula that failed
 FOOTNOTE = re.compile(r"[*†‡※¹²³]|//|\(?\d\) |\[\d\]")
 SENTENCE = re.compile(r"(\S+ ){2,}\S+[.!]|(\S+ ){5}.*|.*[。：].*|.*:", re.DOTALL)
-LEAST_NUMBERED = 3
-LONGEST_START = 40  # of a cell, in the search for a word such as Total
+LEAST_NUMBERED = 3  # a row of 1, 2, 3… must have this many cells to be taken for the columns' numbers
+LONGEST_START = 40  # only this many characters of a cell are searched for a word such as Total
 
 
 class Remarks:
@@ -104,7 +104,7 @@ class Remarks:
         return len(self.discs) > 1 and math.isclose(rough_number(row.cell(place)), self._sums[place], rel_tol=1e-6)
 
     def _is_note(self, row: Row, apart: bool) -> bool:
-        """`apart` says that an empty row parts it from the discs above."""
+        """`apart` says that an empty row separates this row from the discs above."""
         first = row.filled[0]
         if not isinstance(first, str) or is_figure(first) or CELL_ERROR.match(first):
             return False

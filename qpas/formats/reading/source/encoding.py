@@ -17,7 +17,7 @@ MARKS = {
 # Western text has an accented letter here and there. Whole words of high bytes are another script.
 OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}")
 OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
-# Those of the languages in the vocabulary. The earlier wins a tie.
+# The code pages of the languages in the vocabulary. The earlier wins a tie.
 HEADING_CODE_PAGES = (
     "utf-8",
     "cp1252",
@@ -53,7 +53,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
 
 
 def _likely_encoding(content: bytes) -> tuple[str, bool]:
-    """And whether that is an assumption."""
+    """The likeliest encoding, and whether it is only an assumption."""
     start = content[:1000]
     if start.count(0) > len(start) / 5:
         return ("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"), False
@@ -76,7 +76,7 @@ def _likely_encoding(content: bytes) -> tuple[str, bool]:
 
 
 def _known_letters(text: str) -> int:
-    """The length of the vocabulary's words in this text that owe something to its encoding."""
+    """The total length of this text's words that are in the vocabulary and are not plain ASCII."""
     plain = {word.text for word in words_of(re.sub(r"[^\x00-\x7f]", " ", text))}
     plain |= {word.text for word in words_of(text.encode("ascii", "ignore").decode())}
     found = {word.text for word in words_of(text) if word.meanings}

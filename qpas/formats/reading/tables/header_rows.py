@@ -11,14 +11,14 @@ from qpas.formats.reading.words.column_names import BRACKETS, heading
 from qpas.formats.reading.words.vocabulary import unit_of
 from qpas.problem.instance import MAX_DISCS, check_count
 
-MOST_TIERS = 3  # rows in a header
+MOST_TIERS = 3  # the most rows that a header may take
 RULE = re.compile(r"[-=+:_|─━┼ ]{3,}")  # a line drawn in characters
 NO_UNIT = re.compile(r"[-–—/]*|.{1,3}")
 
 
 class HeaderTest(NamedTuple):
-    key_columns: Callable[[Row], list[int]]  # those that make a row the header, such as a size; they hold numbers
-    any_words: bool = False  # failing that, take a row of words directly above the numbers
+    key_columns: Callable[[Row], list[int]]  # a row's columns that make it the header, such as a size
+    any_words: bool = False  # if no row has a key column, take a row of words directly above the numbers
 
 
 def split_rows(name: str, rows: Iterable[Row], test: HeaderTest) -> Table:
@@ -37,7 +37,7 @@ def split_rows(name: str, rows: Iterable[Row], test: HeaderTest) -> Table:
         first = next((index for index, row in enumerate(kept) if _starts_with_number(row)), len(kept))
         return Table(name, None, kept[first:], kept[:first])
     first, last, header = _tiers(start, found)
-    repeats = [row.cells for row in kept[first : last + 1]]  # on each page of a printed list
+    repeats = [row.cells for row in kept[first : last + 1]]  # a printed list repeats its header on each page
     return Table(name, header, [row for row in kept[last + 1 :] if row.cells not in repeats], kept[:first])
 
 
@@ -103,7 +103,7 @@ def _tiers(rows: list[Row], index: int) -> tuple[int, int, Row]:
 
 
 def _is_upper_tier(upper: Row, lower: Row) -> bool:
-    """As opposed to a title, whose words must not leak into the headings."""
+    """Whether `upper` is part of the header, and not a title, whose words must not leak into the headings."""
     if upper.line + 1 != lower.line or _has_figures(upper) or str(upper.filled[0]).startswith("#"):
         return False
     if upper.places[-1] <= lower.places[0] and upper.places[0] == lower.places[0]:
@@ -122,7 +122,7 @@ def _needs_upper_tier(row: Row) -> bool:
 
 
 def _is_lower_tier(header: Row, upper: Row, lower: Row) -> bool:
-    """As opposed to a row of data with a gap, or the title of a section."""
+    """Whether `lower` is part of the header, and not a row of data with a gap or the title of a section."""
     if upper.line + 1 != lower.line or _has_figures(lower) or lower.cells == upper.cells:
         return False
     if _is_unit_row(lower):
@@ -149,7 +149,7 @@ def _unit_in(cell: str) -> bool:
 
 
 def _joined(upper: Row, lower: Row) -> Row:
-    """A heading that was merged across columns stands in the first of them alone."""
+    """Two rows of a header as one. A heading that was merged across columns is stored only in the first of them."""
     cells, group, units = [], "", _is_unit_row(lower)
     for place in range(max(len(upper.cells), len(lower.cells))):
         above, below = upper.text(place), lower.text(place)

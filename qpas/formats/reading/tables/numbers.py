@@ -44,7 +44,7 @@ class Figure(NamedTuple):
 
     digits: str  # without spaces between thousands
     unit: Unit | None = None
-    role: str = ""  # the only one that it can have: Ø20 is a diameter, and "4 pcs" a quantity
+    role: str = ""  # the only role that the figure can have: Ø20 is a diameter, and "4 pcs" a quantity
 
 
 @lru_cache(maxsize=256)
@@ -75,7 +75,7 @@ def is_figure(cell: Any) -> bool:
 
 
 def rough_number(cell: Any) -> float:
-    """A cell of a column that is not in use, for comparing. NaN if it is no number."""
+    """A cell's number, without the checks of `NumberReader`, for comparing columns. NaN if it is no number."""
     if not isinstance(cell, str):
         return float(min(max(cell, -1e300), 1e300))
     try:

@@ -9,7 +9,7 @@ from qpas.errors import InputError, quote
 from qpas.formats.reading.words.column_names import Heading, heading
 
 MOST_COLUMNS = 256
-MOST_OTHER_ROWS = 1000  # titles, headers and comments, beside the discs
+MOST_OTHER_ROWS = 1000  # the most rows of titles, headers and comments that a file may have beside its discs
 NUMERIC = re.compile(r"[-+−]?([.,]?\d[\d.,．，'’ \u00a0\u202f\u2009]*([eE][-+−]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
 
 
@@ -38,7 +38,7 @@ class Row(NamedTuple):
 
     @property
     def places(self) -> list[int]:
-        """Of the filled cells."""
+        """The columns of the filled cells, counted from 0."""
         return [place for place, cell in enumerate(self.cells) if cell != ""]
 
 

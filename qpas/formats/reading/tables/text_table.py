@@ -35,7 +35,7 @@ COMMENTED_HEADER = re.compile(r"^[#%][ \t]*(?P<words>\w[^\n]*)\n(?P<numbers>[-+.
 SEVERAL_NUMBERS = re.compile(r"[\d.]+(,? +|;|\t)[\d.]+(?![\d/])|[\d.]+,[\d.]+,|\d+\.\d+,")
 TRAILING_COMMENT = re.compile(r"(?<=\d)[ \t]+[#%][^\n]*")
 COMMENT_MARKS = "#", "%", "//"
-MOST_CELLS = MAX_DISCS + 2  # on a line of numbers: a count, the radii, and one too many
+MOST_CELLS = MAX_DISCS + 2  # the cells read from a line of numbers: a count, the radii, and one to detect too many
 SAMPLE_LINES, SAMPLE_WIDTH = 300, 4000
 
 
@@ -121,7 +121,7 @@ def _with_header(lines: list[str], name: str, test: HeaderTest) -> str | None:
 
 
 def _are_lists(table: Table) -> bool:
-    """Whether each row is several numbers that this separator does not part."""
+    """Whether each row is several numbers that this separator does not split."""
     return bool(table.rows) and all(len(row.cells) == 1 and SEVERAL_NUMBERS.match(row.text(0)) for row in table.rows)
 
 

@@ -10,7 +10,7 @@ from qpas.formats.reading.words.vocabulary import UNSPACED, Unit, Word, label_or
 SIZES = "radius", "diameter", "area"
 TEXT_ROLES = "label", "away_from", "apart"
 LETTERS = {"r": "radius", "d": "diameter", "a": "area", "m": "mass"}
-RULES = {re.sub("_", "", role): role for role in RULE_COLUMNS}  # by their letters
+RULES = {re.sub("_", "", role): role for role in RULE_COLUMNS}  # the rules' columns, by their names without _
 DIMENSIONS: dict[str, tuple[str, ...]] = {
     "radius": ("length",),
     "diameter": ("length",),
@@ -37,8 +37,8 @@ class Rank(NamedTuple):
 class Heading(NamedTuple):
     name: str  # in lower case, without its unit
     unit: Unit | None
-    meanings: frozenset[str]  # of all its words
-    roles: dict[str, Rank]  # that the column could have, if its cells allow
+    meanings: frozenset[str]  # the meanings of all its words
+    roles: dict[str, Rank]  # the roles that the column could have, if its cells allow
     label_order: int  # among the headings of labels, the least wins
     understood: bool  # we know all its words
     with_wall: bool  # as in "OD x wall", whose cells hold both

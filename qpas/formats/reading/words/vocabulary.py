@@ -15,15 +15,15 @@ UNSPACED = "\u3040-\u30ff\u3400-\u9fff"  # scripts without spaces, where each ch
 TOKEN = re.compile(rf"[{UNSPACED}]|[ø⌀∅#]|[^\W_ø{UNSPACED}]+")
 CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=mm\b|[A-Z][a-z]{2})")
 ACCENT = re.compile("[\u0300-\u036f]")
-LONGEST_ENTRY = 4  # tokens
-SHORTEST_ENDING, SHORTEST_STEM = 5, 2  # letters of the two parts of a compound
+LONGEST_ENTRY = 4  # the most tokens in one entry of the vocabulary
+SHORTEST_ENDING, SHORTEST_STEM = 5, 2  # the fewest letters in the two parts of a compound word
 SQUARE = re.compile(r"(?:sq ?|square |кв ?)(.+)|(.+?)\^?2")
 PER_LENGTH = re.compile(r"(.+?) ?(?:/| per ) ?(10*|k(?=ft))? ?(.+)")
 
 
 class Word(NamedTuple):
     text: str
-    meanings: frozenset[str]  # the lists that hold it; none for a word that we do not know
+    meanings: frozenset[str]  # the names of the vocabulary's lists that hold it; none for a word that we do not know
 
 
 class Unit(NamedTuple):
@@ -76,7 +76,7 @@ def _compound(token: str) -> list[Word]:
     entries = _entries()
     for cut in range(SHORTEST_STEM, len(token) - SHORTEST_ENDING + 1):
         stem, ending = token[:cut], token[cut:]
-        # A short stem must be known too, or a discount would be a count.
+        # A short stem must be known too, or "discount" would be read as "count".
         if ending in entries and (stem in entries or len(stem) > 3):
             return [
                 *([Word(stem, entries[stem])] if stem in entries else _compound(stem)),

@@ -6,8 +6,8 @@ from typing import Any
 
 from qpas.formats.reading.tables.rows import MOST_COLUMNS, Row
 
-UNCOMPUTED = "(formula)"  # stands in for its value, so that a row of nothing else does not vanish
-MOST_MERGED = 100_000  # cells that are noted in one sheet
+UNCOMPUTED = "(formula)"  # stands in for a formula's missing value, so that a row of nothing else does not vanish
+MOST_MERGED = 100_000  # the most merged cells that are noted in one sheet
 
 
 @dataclass

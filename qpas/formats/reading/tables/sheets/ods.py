@@ -16,7 +16,7 @@ from qpas.problem.instance import check_count
 
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
-MOST_CELLS = 3_000_000  # calamine makes every cell up to the last, and a few bytes can repeat one for a billion
+MOST_CELLS = 3_000_000  # calamine builds every cell, and a few bytes of XML can repeat a cell a billion times
 
 
 def ods_sheets(content: bytes, archive: ZipFile, name: str) -> list[Sheet]:
