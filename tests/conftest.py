@@ -13,7 +13,9 @@ from threadpoolctl import threadpool_limits
 
 from support import launch
 
-threadpool_limits(1)  # the tests already fill the cores, and idle BLAS threads spin
+# The tests already fill the cores, and idle BLAS threads spin. The variable covers libraries that load later.
+threadpool_limits(1)
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # the tests start qpas hundreds of times
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job inherits deafness to Ctrl-C
@@ -25,11 +27,14 @@ settings.load_profile("seeded")
 FIRST_FILES = [
     "analysis/test_outputs.py",
     "cli/test_deck.py",
+    "analysis/test_print.py",
     "experiments/test_hydra_habits.py",
     "experiments/test_plugins.py",
     "experiments/test_tuning.py",
     "experiments/test_cluster.py",
     "experiments/test_faults.py",
+    "analysis/test_recomputed.py",
+    "sharing/test_study_file.py",
     "cli/test_install.py",
     "experiments/test_sweep.py",
     "tracking/test_store.py",

@@ -1,11 +1,13 @@
 """What many tests need: random layouts, the real command, real servers."""
 
 import os
+import pickle
 import re
 import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 import urllib.request
 from contextlib import contextmanager, suppress
@@ -51,6 +53,22 @@ def launch(*arguments, cwd, status=0, env=None, **options):
         [*QPAS, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, env=os.environ | (env or {}), **options
     )
     return _checked(done, status)
+
+
+def commands_from(site, lines, cwd):
+    """Run several commands with the qpas in the folder `site`, all in one new process. Returns their outcomes."""
+    code = (
+        "import pickle, sys, in_process, qpas\n"
+        "assert qpas.__file__.startswith(sys.argv[1])\n"
+        "outcomes = [in_process.call(words, '.') for words in pickle.load(sys.stdin.buffer)]\n"
+        "sys.stdout.buffer.write(pickle.dumps(outcomes))"
+    )
+    env = os.environ | {"PYTHONPATH": f"{site}{os.pathsep}{Path(__file__).parent}"}
+    with tempfile.TemporaryFile() as output:  # not a pipe, which the fork server would hold open
+        options = {"cwd": cwd, "env": env, "input": pickle.dumps(lines), "stdout": output, "check": True}
+        subprocess.run([sys.executable, "-c", code, site], **options)
+        output.seek(0)
+        return [_checked(done, 0) for done in pickle.load(output)]
 
 
 def _checked(done, status):

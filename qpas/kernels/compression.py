@@ -1,6 +1,6 @@
 """Find a layout's own radius in double precision: the container closes in under a pressure that then falls.
 
-The radius is one more variable, kept in the first ghost's x. This replaces a bisection with a few descents.
+The radius is one more variable, kept in `points[0, n]`. This replaces a bisection with a few descents.
 """
 
 import math
@@ -14,10 +14,10 @@ from qpas.kernels.neighbours import NeighbourList, make_neighbours
 from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats, Ints
 
-SKIN = 0.25  # of the root-mean-square radius; discs hardly move here, so a thin one lasts
+SKIN = 0.25  # the neighbour list's, in root-mean-square radii; discs hardly move here, so a thin skin lasts
 MEMORY = 8
 MOST_SWELLING = 0.03
-WORK = 2  # an evaluation in double precision costs about this many in single
+WORK = 2  # an evaluation in double precision is counted as this many, since it takes that much longer
 
 
 class Compression(NamedTuple):
@@ -52,7 +52,8 @@ def overlaps(compression: Compression, points: Floats, load: float) -> float:
 def compress(compression: Compression, points: Floats, load: float, tolerance: float, steps: int) -> float:
     """Minimise Σ D² + 2 · load · radius until |F| < tolerance · load.
 
-    Returns the radius at which the overlaps would vanish if the contacts stayed as they are: seldom too high.
+    Returns the radius at which the overlaps would vanish if the contacts stayed as they are. The true one is seldom
+    smaller.
     """
     memory, n = compression.memory, compression.discs.n
     squares = overlaps(compression, points, load)

@@ -23,7 +23,7 @@ def make_disc_types(radii: Floats, *other_traits: Floats) -> DiscTypes:
 
 @inlined
 def similar_disc(types: DiscTypes, rng_state: Ints, disc: int, reach: int) -> int:
-    """A random disc of another type, at most `reach` types away. There must be two types."""
+    """A random disc of another type, at most `reach` types away. There must be at least two types."""
     own = types.of[disc]
     first, last = max(own - reach, 0), min(own + reach, len(types.starts) - 2)
     alike = types.starts[own + 1] - types.starts[own]

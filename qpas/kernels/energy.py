@@ -8,7 +8,7 @@ from qpas.kernels.lanes import LANES, filled, inverse_root, load, maximum, multi
 from qpas.kernels.neighbours import NeighbourList, is_stale, list_pairs
 from qpas.problem.instance import Floats
 
-TINY = 1e-30  # keeps a distance of zero from dividing
+TINY = 1e-30  # is added to a squared distance, so that nothing is divided by zero
 
 
 @inlined

@@ -8,7 +8,7 @@ from qpas.kernels.lanes import LANES, inverse_root, load, minimum, multiply_add,
 from qpas.kernels.random import uniform
 from qpas.problem.instance import Floats, Ints
 
-TINY = 1e-12  # keeps a distance of zero from dividing
+TINY = 1e-12  # is added to a squared distance, so that nothing is divided by zero
 
 
 @kernel

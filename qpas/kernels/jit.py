@@ -3,7 +3,7 @@
 Numba's cache misses a change to a function called from another file. So a kernel is cached in a folder named
 after the content of its solver's package and of this one, and any edit starts a new folder.
 
-`shared_cache` goes past Numba's public API. On a version that it was not tested with, Numba's own cache is used,
+`shared_cache` and `callees` go past Numba's public API. On a version that they were not tested with, neither is used,
 and one solver compiles at a time.
 """
 
@@ -52,9 +52,11 @@ def _compiled(function: Function, **options: bool) -> Function:
     try:
         compiled = numba.njit(**OPTIONS, **options, cache=not IS_TESTED)(function)
         if IS_TESTED and not numba.config.DISABLE_JIT:
+            from qpas.kernels.callees import Kernel
             from qpas.kernels.shared_cache import SharedCache
 
             compiled._cache = SharedCache(function)
+            compiled = Kernel(compiled, OPTIONS | options)
         return compiled
     finally:
         numba.config.CACHE_DIR = usual

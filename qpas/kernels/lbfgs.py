@@ -20,7 +20,7 @@ from qpas.kernels.jit import inlined
 from qpas.kernels.lanes import LANES, aligned, load, store
 from qpas.problem.instance import Floats
 
-FIRST_STEP = 0.4  # times the force: about what a disc with a few contacts needs
+FIRST_STEP = 0.4  # the first step is this many times the force, which suits a disc with a few contacts
 SUFFICIENT_DECREASE = 1e-4  # Armijo's constant
 BACKTRACK_FACTOR = 0.3
 SHORTEST_STEP = 1e-6

@@ -61,13 +61,14 @@ def run_in_threads(search: Callable[[ThreadBudget], None], budget: Budget, threa
         return sum(part.done for part in parts)
 
     started = []
+    repeatable = threads == 1 and not budget.seconds  # then the search ends itself, since a cut would depend on timing
     budget.underway.append(done)
     try:
         for part in parts:
             threading.Thread(target=work, args=(part,), daemon=True).start()
             started.append(finished[part.index])
         for event in started:
-            while not budget.exhausted and not event.is_set():
+            while not event.is_set() and (repeatable or not budget.exhausted):
                 event.wait(min(POLL_SECONDS, budget.seconds - budget.elapsed) if budget.seconds else POLL_SECONDS)
     finally:
         for part in parts:

@@ -28,3 +28,9 @@ def test_run_py_outside_the_environment_says_what_to_do():
 def test_instances_lists_provenance_and_records(tmp_path):
     listing = command("instances", cwd=tmp_path).stdout
     assert all(text in listing for text in ("set3-n162", "stand-in", "Packomania", "19193.34562596"))
+
+
+def test_the_wheel_has_every_module(wheel):
+    for source, installed in ("qpas", "qpas"), ("analysis", "qpas/analysis"), ("experiments", "qpas/experiments"):
+        modules = [path.relative_to(ROOT / source) for path in (ROOT / source).rglob("*.py")]
+        assert [module for module in modules if not (wheel / installed / module).exists()] == []

@@ -5,7 +5,7 @@ import subprocess
 
 import yaml
 
-from support import launch, manual_files, manual_page, stored
+from support import commands_from, launch, manual_files, manual_page, stored
 
 
 def test_the_plug_in_page_works_as_written(wheel, tmp_path):
@@ -14,11 +14,9 @@ def test_the_plug_in_page_works_as_written(wheel, tmp_path):
         (tmp_path / name).write_text(text)
     installed = {"PYTHONPATH": str(wheel)}
     lines = [shlex.split(line) for line in manual_page().splitlines() if line.startswith(("qpas ", "cc "))]
-    for program, *arguments in lines:
-        if program == "cc":
-            subprocess.run([program, *arguments], cwd=tmp_path, check=True)
-        else:
-            launch(*arguments, cwd=tmp_path, env=installed)
+    for line in (line for line in lines if line[0] == "cc"):
+        subprocess.run(line, cwd=tmp_path, check=True)
+    commands_from(wheel, [arguments for program, *arguments in lines if program == "qpas"], tmp_path)
     runs = stored(tmp_path, "FINISHED")
     assert len(runs) == 4 * 5 + 1 + 2 * 5  # the tuning's are in an experiment of their own
     tuned = yaml.safe_load((tmp_path / "conf/solver/swarm_tuned.yaml").read_text())["inertia"]

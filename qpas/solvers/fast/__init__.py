@@ -79,7 +79,8 @@ def _search(
 
     def search_in_thread(part: ThreadBudget) -> None:
         operators = _operators(scaled, strategy, part, generators[part.index], elite, report)
-        search(operators, RestartPolicy(strategy, operators.allocator, generators[part.index]), part, migration)
+        with np.errstate(over="ignore"):  # a layout that blows up is noticed and replaced
+            search(operators, RestartPolicy(strategy, operators.allocator, generators[part.index]), part, migration)
         counters.append(operators.counters())
 
     run_in_threads(search_in_thread, budget, strategy.jobs)

@@ -1,10 +1,11 @@
 """What a user may set. It exists for ablation and tuning: nobody needs to touch it."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import field
 from typing import Any, NamedTuple
 
-from qpas.errors import InputError, check_choice, check_number, check_switch, check_whole, quote
+from qpas.errors import InputError, check_choice, check_number, check_whole, quote
 from qpas.solvers.fast.regimes import REGIMES, Parameters
+from qpas.solvers.settings import SolverSettings, setting
 
 MOST_JOBS = 1024
 TUNABLE = [name for name, kind in Parameters.__annotations__.items() if kind is float]
@@ -22,8 +23,7 @@ class Limits(NamedTuple):
     most_population: int = 128  # a population tests every pair, and more discs have too many
 
 
-@dataclass(frozen=True)
-class Settings:
+class Settings(SolverSettings):
     """`conf/solver/fast.yaml` explains each of these."""
 
     anneal: bool = True
@@ -31,7 +31,7 @@ class Settings:
     swaps: bool = True
     lattice: bool = True
     elite: bool = True
-    jobs: int = 1
+    jobs: int = setting(1, most=MOST_JOBS)
     population: bool = True
     cluster_swaps: bool = True
     regime: str = "auto"
@@ -39,9 +39,7 @@ class Settings:
     parameters: dict[str, float | None] = field(default_factory=dict)  # None keeps the regime's own
 
     def __post_init__(self) -> None:
-        for switch in (each.name for each in fields(self) if each.type is bool):
-            check_switch(switch, getattr(self, switch))
-        check_whole("jobs", self.jobs, most=MOST_JOBS)
+        super().__post_init__()
         check_choice("regime", self.regime, ["auto", *REGIMES])
         for name, count in _items("limits", self.limits):
             check_whole(f"limits.{check_choice('limit', name, Limits._fields)}", count)

@@ -59,7 +59,7 @@ def choose_strategy(scaled: ScaledInstance, settings: Settings) -> Strategy:
     return Strategy(
         regime,
         _parameters(REGIMES[regime], settings, few, on_deck),
-        int(settings.jobs),
+        settings.jobs,
         anneal,
         population,
         walk,

@@ -8,9 +8,9 @@ import pytest
 from filelock import FileLock
 from numba.core import event
 
+from qpas.experiments.running import warming
 from qpas.kernels import jit
 from qpas.problem.instance import Instance
-from qpas.solvers import warming
 from qpas.solvers.runner import Solver
 
 from support import background, wait_for
