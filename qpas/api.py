@@ -30,6 +30,7 @@ def solve(
     apart: Mapping[tuple[int, int], float] | None = None,
     max_imbalance: float | None = None,
     minimise: str = "radius",
+    labels: Sequence[str] | None = None,
     **options: Any,
 ) -> Layout:
     """Pack discs into the smallest circle found within the budget. The layout is exactly legal.
@@ -53,6 +54,7 @@ def solve(
             It holds even with `balance=False`, and 0 means balance.
         minimise: the objective: the container's "radius", or the moment of "inertia" about the axis. Any but
             "radius" needs the deck's `radius`.
+        labels: a name for each disc, which messages use; "1", "2" and so on if not given.
         **options: the solver's own settings, such as `jump="random"` for "qpas".
 
     Raises:
@@ -60,7 +62,7 @@ def solve(
         Declined: the solver cannot handle this many discs within the budget, or these rules.
         NoLayout: no layout that meets the rules was found.
     """
-    instance = Instance.of(radii, masses).with_rules(fixed, offsets, apart)
+    instance = Instance.of(radii, masses, labels).with_rules(fixed, offsets, apart)
     instance = instance.under(balance, clearance, wall_clearance, max_imbalance, minimise, radius)
     budget = Budget(seconds, evaluations, radius)
     return run(solver_on_cores(solver, jobs, **options), instance, budget, seed).layout

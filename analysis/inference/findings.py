@@ -54,5 +54,6 @@ class Findings:
 
     def mean_counters(self, names: list[str]) -> pd.DataFrame:
         """A row for each counter that is not always zero, and a column for each variant."""
+        names = [name for name in names if name != self.section.score]
         means = self.section.runs.groupby("variant")[["evaluations", *names]].mean().loc[list(self.section.variants)].T
         return means[(means.fillna(0) != 0).any(axis=1)]

@@ -31,6 +31,8 @@ def print_results(found: list[Findings]) -> None:
         print_table(table.headings, table.rows, numeric=set(range(len(table.columns))) - table.prose)
     score = " or ".join(dict.fromkeys(section.score for section in sections))
     legends = [line.format(score=score) for line in LEGEND]
+    others = dict.fromkeys(section.objective for section in sections if section.objective.container_is_given)
+    legends += [f"The runs minimise the {each.words}, which is {each.metric} above, in {each.unit}." for each in others]
     legends += [GAP_LEGEND] * any(section.best_known for section in sections)
     legends += [TARGET_LEGEND] * any(section.has_target for section in sections)
     say("", *legends, *dict.fromkeys(caveat for section in sections for caveat in instance_caveats(section)), "")

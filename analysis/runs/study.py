@@ -98,7 +98,7 @@ def study_of(frame: pd.DataFrame, sweeps: Sequence[str] = (), baseline: Mapping[
     if sweeps:
         frame = frame[[not set(chosen).isdisjoint(asked) for asked in frame.sweeps]]
     notes: list[str] = []
-    frame = _with_known_objectives(frame, notes)
+    frame = _with_usable_scores(frame, notes)
     frame = _with_settings(frame, [key for key in about["settings"] if key == "solver" or key not in COMMON])
     finished = (frame.status == "FINISHED") & (frame.R0 > 0)
     if not finished.any():
@@ -121,14 +121,23 @@ def study_of(frame: pd.DataFrame, sweeps: Sequence[str] = (), baseline: Mapping[
     return Study(sections, unfinished, about["counters"], commands, list(dict.fromkeys(notes)))
 
 
-def _with_known_objectives(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """A store may hold runs from a version or a branch that has other objectives."""
+def _with_usable_scores(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Without the runs whose score is 0, or of an objective that only another version or branch has."""
     unknown = frame.minimise.notna() & ~frame.minimise.isin(list(OBJECTIVES))
     for name, count in Counter(frame.minimise[unknown]).items():
         notes.append(f"Left out: {counted(count, 'run')} with the objective {quote(name)}, which this qpas lacks.")
     if unknown.any() and unknown.all():
         raise InputError(f"these runs have the objective {quote(frame.minimise.iloc[0])}, which this qpas lacks")
-    return frame[~unknown]
+    frame = frame[~unknown]
+    for name in frame.minimise.dropna().unique():
+        objective = objective_named(name)
+        if (zero := (frame.minimise == name) & (frame.get(objective.metric, 1) <= 0)).any():
+            fact = f"{counted(int(zero.sum()), 'run')} whose {objective.words} is 0"
+            if zero.all():
+                raise InputError(f"variants are compared by the ratios of their scores, and there are only {fact}")
+            notes.append(f"Left out: {fact}, since variants are compared by the ratios of their scores.")
+            frame = frame[~zero]
+    return frame
 
 
 def _with_settings(frame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:

@@ -177,6 +177,8 @@ def _summary(layout: "Layout", unit: str) -> list[str]:
         "lower bound": f"{bound:.12g}{unit} (no layout is smaller{above})",
     }
     figures.setdefault(objective.metric, f"{layout.score:.10g} ({objective.words}, in units of {objective.unit})")
+    if objective.container_is_given:
+        figures[objective.metric] += ", minimised"
     return [f"{name:<12} {figure}" for name, figure in figures.items()]
 
 

@@ -78,7 +78,7 @@ def _verify_study(name: str) -> bool:
             say(f"  and {len(found) - MOST_FAULTS:,} more")
         return False
     finished = sum(run.has_layout for run in study.runs)
-    say(f"Legal, exactly: the layouts of {counted(finished, 'run')}. Each run's R0 and J are those of its layout.")
+    say(f"Legal, exactly: the layouts of {counted(finished, 'run')}. Each run's R0, J and score are its layout's.")
     if unfinished := len(study.runs) - finished:
         say(f"{counted(unfinished, 'run')} failed or were killed, and so have no layout.")
     say("Times and evaluations are as the file states them: only repeating the runs can check those.", *study.lacks)

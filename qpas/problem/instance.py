@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -46,6 +46,8 @@ class Instance:
         check_count(len(sizes))
         with np.errstate(over="ignore"):
             loads = _column("masses", sizes**2 if masses is None else masses)
+        if labels is not None and (isinstance(labels, str) or not isinstance(labels, Iterable)):
+            raise InputError(f"labels must be a list of names, not {quote(labels)}")
         names = tuple(map(str, range(1, len(sizes) + 1) if labels is None else labels))
         for what, column in ("masses", loads), ("labels", names):
             if len(column) != len(sizes):

@@ -53,6 +53,10 @@ class PullToAxis(Objective):
 
     container_is_given = True
 
+    def __init_subclass__(cls) -> None:
+        """Unless the subclass says otherwise, its one name also serves in tables and in `honours`."""
+        cls.metric, cls.honoured_as = (vars(cls).get(key, cls.name) for key in ("metric", "honoured_as"))
+
     @abstractmethod
     def coefficients(self, discs: Instance) -> Floats:
         """The wᵢ, each zero or more. `discs` have the radii that the user gave, without any clearance."""
@@ -66,7 +70,6 @@ class PullToAxis(Objective):
 
 class Inertia(PullToAxis):
     name = "inertia"
-    metric = "inertia"
     words = "inertia"
     unit = "mass × length²"
     honoured_as = "minimise"  # released plug-ins know it by this name
@@ -90,8 +93,8 @@ def objective_of_file(has_deck_radius: bool, name: object = None) -> Objective:
     """The objective of a layout file. A deck radius means the least inertia, unless the file names another."""
     if not has_deck_radius:
         return DEFAULT_OBJECTIVE
-    named = OBJECTIVES.get(str(name))
-    return named if named and named.container_is_given else OBJECTIVES["inertia"]
+    named = objective_named(str(name).lower()) if name else DEFAULT_OBJECTIVE
+    return named if named.container_is_given else OBJECTIVES["inertia"]
 
 
 def inertia(instance: Instance, centers: Floats) -> float:

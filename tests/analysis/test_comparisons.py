@@ -255,3 +255,11 @@ def test_two_stray_successes_do_not_hide_what_the_other_instances_show():
     assert re.search(
         r"worse, [\d.]+ times the work .* from only 1 of the 3 instances .* without 2 of the 3 cases", line
     )
+
+
+def test_a_score_of_zero_is_left_out_with_a_note():
+    runs = synthetic([jump | {"minimise": "inertia", "radius": "200"} for jump in JUMPS[:2]], instances="ab")
+    for run in runs:
+        run.metrics["inertia"] = run.metrics["R0"] * (run.params["instance"] == "a")
+    assert "30 runs whose inertia is 0" in study_of(frame_of(runs)).notes[0]
+    assert "nan" not in " ".join(lines_of(runs))

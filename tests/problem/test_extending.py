@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import qpas
+
 from support import command, manual_files, manual_page, shell_script
 
 ROOT = Path(__file__).parents[2]
@@ -48,3 +50,14 @@ def test_a_listed_rule_is_read_and_verified(source, tmp_path):
     (tmp_path / "layout.csv").write_text("radius,x,y,max_y\n1,0,1.5,1\n1,0,-1,1")
     done = shell_script("! qpas verify layout.csv", tmp_path, PYTHONPATH=str(source.parent))
     assert "max_y: disc 1 is 0.5 beyond max_y" in done.stdout
+
+
+def test_an_unknown_objective_in_a_layout_is_not_taken_for_inertia(tmp_path):
+    layout = '{"deck_radius": 5, "minimise": "warmth", "discs": [{"radius": 1, "x": 0, "y": 0}]}'
+    assert "unknown objective 'warmth'" in command("verify", "-", cwd=tmp_path, input=layout, status=2).stderr
+
+
+def test_solve_takes_the_labels_that_an_objective_may_read():
+    assert qpas.solve([1], labels=["hot"], solver="slsqp", evaluations=9).instance.labels == ("hot",)
+    with pytest.raises(qpas.InputError, match="a list of names"):
+        qpas.solve([1, 1, 1], labels="hot")

@@ -20,6 +20,7 @@ from qpas.problem.rules import LIMIT_NAMES, limits_from_keys
 from qpas.problem.verify import in_range, needed_radius
 
 FACTS = "r0", "clearance", "wall_clearance", *LIMIT_NAMES, "deck_radius"  # the numbers of a whole layout
+PICTURES = ".svg", ".png", ".pdf", ".dxf"
 NOT_FINITE = "a number is NaN, infinite or beyond 1e100"
 
 
@@ -30,6 +31,8 @@ def read_layout(content: bytes, name: str, options: ReadOptions | None = None) -
         IllegalLayout: it holds a number that is not finite.
     """
     options = options or ReadOptions()
+    if name.lower().endswith(PICTURES):
+        raise InputError(f"{quote(name)} is a picture, which qpas cannot read; give the layout's .json, .csv or .pac")
     table = table_of(content, name, options, header_test(options))
     if not {"x", "y"} <= set(table.names):
         raise InputError(f"{quote(name)} is not a layout: it needs a radius, an x and a y for each disc")
