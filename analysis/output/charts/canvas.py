@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 import matplotlib
@@ -11,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
-from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
 from qpas.errors import printable
 from qpas.formats.writing.plot import plain_text
@@ -25,12 +26,16 @@ LEGEND_KEY = 0.6  # inches that a legend's sample line and its gaps take
 
 @contextmanager
 def for_print() -> Iterator[None]:
-    """Build and render charts in this block. Publishers refuse Matplotlib's usual Type 3 fonts."""
+    """Build and render charts in this block. Publishers refuse Matplotlib's usual Type 3 fonts.
+
+    A fixed place for the titles spares Matplotlib measuring every axis to find one.
+    """
     sizes = ("font.size", "axes.titlesize", "figure.labelsize")
-    with plain_text(), matplotlib.rc_context({"pdf.fonttype": 42, **dict.fromkeys(sizes, FONT)}):  # type: ignore[arg-type]
+    with plain_text(), matplotlib.rc_context({"pdf.fonttype": 42, "axes.titley": 1.0, **dict.fromkeys(sizes, FONT)}):  # type: ignore[arg-type]
         yield
 
 
+@lru_cache(maxsize=1024)
 def inches(text: str) -> float:
     """The width of a text's longest line."""
     font = FontProperties(size=FONT)
@@ -82,4 +87,4 @@ def logarithmic(axes: Any, narrow: bool) -> None:
         axes.xaxis.set_major_locator(LogLocator(subs=subs, numticks=4 if narrow and len(subs) == 1 else 12))
     # The default needs maths mode, which is off.
     axes.xaxis.set_major_formatter(EngFormatter(sep="") if high > 5000 else StrMethodFormatter("{x:g}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.xaxis.set_minor_locator(NullLocator())  # minor ticks add nothing at this size, and are slow to draw
