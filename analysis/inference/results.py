@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from statistics import fmean
 
 import pandas as pd
 
@@ -15,7 +16,7 @@ class Cell:
 
     instance: str
     variant: str
-    seeds: frozenset[int]
+    scores: dict[int, float]  # by seed
     best: float  # the least score, such as R0
     mean: float
     sd: float
@@ -32,7 +33,7 @@ class Cell:
 
     @property
     def runs(self) -> int:
-        return len(self.seeds)
+        return len(self.scores)
 
     def gap(self, radius: float) -> float:
         """How far a radius is above the best known, in percent."""
@@ -61,6 +62,15 @@ def least(figures: list[float]) -> list[bool]:
     return [figure <= lowest * (1 + TIE) for figure in figures]
 
 
+def least_means(cells: list[Cell]) -> list[bool]:
+    """Which of an instance's cells have the least mean. None has, if the seeds that they share favour another."""
+    leaders = least([cell.mean for cell in cells])
+    shared = set.intersection(*(set(cell.scores) for cell in cells))
+    if shared and leaders != least([fmean(cell.scores[seed] for seed in shared) for cell in cells]):
+        return [False] * len(cells)
+    return leaders
+
+
 def _cell(costs: Costs, instance: str, variant: str, runs: pd.DataFrame) -> Cell:
     scores = runs[costs.section.score]
     last_gains = [
@@ -69,7 +79,7 @@ def _cell(costs: Costs, instance: str, variant: str, runs: pd.DataFrame) -> Cell
     return Cell(
         instance,
         variant,
-        frozenset(runs.seed),
+        dict(zip(runs.seed, scores, strict=True)),
         best=scores.min(),
         mean=scores.mean(),
         sd=scores.std() if scores.nunique() > 1 or scores.count() < 2 else 0.0,  # equal radii leave no rounding error

@@ -3,6 +3,7 @@
 import shlex
 from typing import NamedTuple
 
+from qpas.analysis.inference.effects import FEWEST_SEEDS
 from qpas.analysis.inference.findings import Findings
 from qpas.analysis.output.numbers import largest_difference
 from qpas.analysis.runs.study import Study
@@ -26,7 +27,7 @@ def seed_advice(study: Study, findings: Findings) -> Advice | None:
     if len(judged) > 1:
         fact = f"{runs} leave {len(undecided)} of the {len(judged)} comparisons undecided."
     else:
-        most = largest_difference(first.effect)
+        most = largest_difference(first.effect) * (first.effect.whole.seeds >= FEWEST_SEEDS)
         known = f"rule out a difference in {first.effect.measure.noun} of more than {most:g}%, but " * (0 < most < 100)
         fact = f"{runs} {known}cannot tell whether {first.challenger} or {first.baseline} is ahead."
     if not (counts := [more for each in undecided if (more := each.effect.more_seeds)]):

@@ -30,8 +30,12 @@ def conclusions(ranking: Ranking) -> Iterator[str]:
     """What the tests show, and what limits them."""
     pairs, instances = len(ranking.pairs) // 2, len(ranking.instances)
     if ranking.friedman is not None and instances > 1:
-        found = "that the ranks differ" if ranking.ranks_differ else "no clear difference in rank"
-        yield f"Friedman's test finds {found} (p = {chance(ranking.friedman)})."
+        p = f"p = {chance(ranking.friedman)}"
+        if ranking.friedman <= ALPHA and not ranking.ranks_differ:
+            yield f"Friedman's test gives {p}, but its instances are not independent here, so that shows no difference."
+        else:
+            found = "that the ranks differ" if ranking.ranks_differ else "no clear difference in rank"
+            yield f"Friedman's test finds {found} ({p})."
     test = "Wilcoxon's test" + " with Holm's correction" * (pairs > 1)
     clear = sum(pair.sign < 0 for pair in ranking.pairs.values())
     if instances < ranking.fewest_instances:
@@ -48,4 +52,4 @@ def conclusions(ranking: Ranking) -> Iterator[str]:
             "A pair is told apart only if the seeds also show it."
         )
     if ranking.left_out:
-        yield f"Left out, since no seed was run there by every variant: {listed(ranking.left_out, MOST_NAMES)}."
+        yield f"Left out, since no seed was finished there by every variant: {listed(ranking.left_out, MOST_NAMES)}."

@@ -17,12 +17,15 @@ class BestKnown(NamedTuple):
 
 
 def short_names(runs: pd.DataFrame) -> pd.Series:
-    """Each run's instance, with a file named by its stem. Files that share a stem but not their discs keep the path."""
+    """Each run's instance, with a file named by its stem. Files that share a stem but not their discs keep the path.
+
+    As for a sweep, files with the same discs are one instance. It has the name that was used last.
+    """
+    is_file = ~runs.instance.map(is_built_in).astype(bool)
+    names = runs.instance.groupby(runs.instance_digest.where(is_file)).transform("last").fillna(runs.instance)
     # A Windows path splits at either slash, and the runs may come from any system.
-    stems = runs.instance.map(
-        {name: name if is_built_in(name) else PureWindowsPath(name).stem or name for name in runs.instance.unique()}
-    )
-    return stems.where(runs.instance_digest.fillna("").groupby(stems).transform("nunique") == 1, runs.instance)
+    stems = names.map({name: PureWindowsPath(name).stem or name for name in names.unique()})
+    return stems.where(runs.instance_digest.fillna("").groupby(stems).transform("nunique") == 1, names)
 
 
 def of_the_paper(runs: pd.DataFrame) -> pd.Series:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import PureWindowsPath
 from typing import Any
 
 import pandas as pd
@@ -12,7 +13,7 @@ from qpas.analysis.runs.frame import COMMON, spelled
 from qpas.analysis.runs.instances import BestKnown, best_known_radii, short_names
 from qpas.analysis.runs.variants import Settings, Variant, has_values, spelled_out, variants_of
 from qpas.console import counted
-from qpas.errors import InputError, NoRuns, quote
+from qpas.errors import InputError, NoRuns, quote, quote_path
 from qpas.ordering import natural_key
 from qpas.problem.objectives import DEFAULT_OBJECTIVE, OBJECTIVES, Objective, objective_named
 from qpas.problem.rules import LIMIT_NAMES
@@ -23,6 +24,7 @@ RULES = "clearance", "wall_clearance", *LIMIT_NAMES, "minimise"
 CONDITIONS = "seconds", "evaluation_budget", "balance", "radius", "target_gap", *RULES
 USUAL = {"balance": "true", "clearance": "0", "wall_clearance": "0"}
 IDENTITY = ["settings", "conditions", "instance", "seed"]  # runs that agree in these repeat each other
+MOST_CELLS = 4  # pairs of a variant and an instance that a note names
 STATES = {"FAILED": "failed", "KILLED": "killed", "RUNNING": "still running or dead"}
 
 
@@ -173,14 +175,19 @@ def _runs_that_count(frame: pd.DataFrame, finished: pd.Series, notes: list[str])
     ]
     runs = _newest_versions(frame[finished | frame.index.isin(censored)], notes)
     runs = runs.assign(source=runs.instance, instance=short_names(runs))
+    for name, sources in runs.groupby("instance").source.unique().items():
+        if len({PureWindowsPath(source).stem for source in sources}) > 1:
+            notes.append(f"The files {', '.join(map(quote_path, sources))} have the same discs, and count as {name}.")
     if repeats := int(runs.duplicated(IDENTITY).sum()):
         notes.append(f"{counted(repeats, 'run')} had been repeated; only the latest of each counts.")
         runs = runs.drop_duplicates(IDENTITY, keep="last")
     if broken := int((runs.status == "FAILED").sum()):
         notes.append(f"{counted(broken, 'run')} failed before the target. Each counts as a whole budget spent in vain.")
-    for status, count in Counter(unfinished.status.drop(censored)).items():
-        state = STATES.get(status, "without a result")
-        notes.append(f"Left out: {counted(count, 'run')} {state}. The figures describe only the runs that finished.")
+    for status, part in unfinished.drop(censored).groupby("status"):
+        cells = list(dict.fromkeys(part.variant.fillna(part.solver) + " on " + short_names(part)))
+        named = "; ".join(cells[:MOST_CELLS]) + f"; and {len(cells) - MOST_CELLS:,} more" * (len(cells) > MOST_CELLS)
+        fact = f"{counted(len(part), 'run')} {STATES.get(status, 'without a result')} ({named})"
+        notes.append(f"Left out: {fact}. The figures describe only the runs that finished.")
     return runs, unfinished
 
 

@@ -58,6 +58,12 @@ class Inputs:
         """The files' paths, as the user would spell them in the working folder."""
         return tuple(os.path.join(file.folder, file.name) for file in self.files)  # noqa: PTH118 (Path drops a ./)
 
+    @property
+    def data_digest(self) -> str:
+        """Of the files that the solver's settings name. The run key leaves them out, since a solver may write them."""
+        digests = "".join(file.sha256 for file in self.files if file.role == "data")
+        return hashlib.sha256(digests.encode()).hexdigest()[:16] if digests else ""
+
     def as_artifacts(self) -> dict[str, str]:
         files = [
             {key: value for key, value in file._asdict().items() if key != "content"} | _encoded(file.content)

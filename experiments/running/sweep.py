@@ -59,11 +59,13 @@ class Sweep:
     def adopt(self, planned: list[PlannedJob]) -> list[PlannedJob]:
         """Count the finished runs as this sweep's. Returns the other jobs."""
         finished = self.finished(planned)
+        reused = []
         for each in planned:  # every job, so that no worker composes the defaults
             context = self._task.context_of(each.job, self._config.hydra, each.overrides)
-            if each.job.key in finished:
-                adopt(self._store, finished[each.job.key], each.job, context)
-        self._tell(remarks_on_reuse((each.job, finished[each.job.key]) for each in planned if each.job.key in finished))
+            if run := finished.get(each.job.key):
+                adopt(self._store, run, each.job, context)
+                reused.append((each.job, run, context.inputs))
+        self._tell(remarks_on_reuse(reused))
         return [each for each in planned if each.job.key not in finished]
 
     def launch(self, todo: list[PlannedJob], quiet: bool = False) -> None:

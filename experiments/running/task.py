@@ -28,7 +28,7 @@ from qpas.experiments.planning.inputs import inputs_of
 from qpas.experiments.planning.job import UNNAMED, Job, resolved
 from qpas.experiments.planning.request import Request
 from qpas.experiments.planning.suites import refuse_suite
-from qpas.experiments.running.adoption import Context, adopt, context_tags, remarks_on_reuse
+from qpas.experiments.running.adoption import DATA_TAG, Context, adopt, context_tags, remarks_on_reuse
 from qpas.experiments.running.notes import Event, Note, Notes
 from qpas.experiments.running.refusal import Refusal, refusing_a_full_disk
 from qpas.formats.writing.layout_json import to_json
@@ -149,7 +149,7 @@ class Task:
         with suppress(InputError):  # without the store, the job simply runs
             if not job.rerun and (found := finished_runs(store, job.tracking[1], [job.key])):
                 adopt(store, found[job.key], job, context)
-                for remark in remarks_on_reuse([(job, found[job.key])]):
+                for remark in remarks_on_reuse([(job, found[job.key], context.inputs)]):
                     _tell_once(self.sweep, remark)
                 return found[job.key].metrics[job.instance.rules.objective.metric], "finished", "reused"
         return None
@@ -160,6 +160,7 @@ class Task:
         job.solver.warm_up(job.instance)
         tags = context.tags | {"variant": variant, "sweep": self.sweep, KEY_TAG: job.key, OWNER_TAG: this_process()}
         tags |= {"instance_digest": job.instance.digest, "solver_digest": job.source}
+        tags |= {DATA_TAG: digest} if (digest := context.inputs.data_digest) else {}
         tags |= environment() | repository(str(self.folder), context.inputs.paths)
         record = RunRecord(job.tracking[1], job.run_name(variant), job.params, tags)
         record.artifacts |= context.inputs.as_artifacts()

@@ -3,6 +3,7 @@
 import hashlib
 import posixpath
 from collections import Counter
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -23,12 +24,12 @@ from qpas.tracking.runs import StoredRun
 PLAIN_TEXT = ".csv", ".tsv", ".txt", ".dat", ""
 
 
-def portable_for(inputs: list[Inputs], instances: list[str]) -> Portable:
+def portable_for(inputs: list[Inputs], instances: list[str], secrets: Iterable[str] = ()) -> Portable:
     """Runs of earlier releases do not say where they were made, so the present folder stands in."""
     files = [file for each in inputs for file in each.files]
     home = next((each.folder for each in inputs if each.folder), str(Path.cwd()))
     paths = [path for each in inputs for path in each.paths]
-    return Portable(home, (file.folder for file in files), [*paths, *instances])
+    return Portable(home, (file.folder for file in files), [*paths, *instances], secrets)
 
 
 class AuthorsFiles:

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import qpas
 from qpas.console import counted
-from qpas.errors import NoRuns, quote
+from qpas.errors import InputError, quote
 from qpas.experiments.planning.coverage import listed
 from qpas.experiments.planning.inputs import Inputs
 from qpas.experiments.planning.job import run_key
 from qpas.experiments.sharing.archive import ArchiveWriter, writing
 from qpas.experiments.sharing.authors_files import AuthorsFiles, portable_for
-from qpas.experiments.sharing.portable import Portable
+from qpas.experiments.sharing.portable import Portable, is_secret
 from qpas.experiments.sharing.study_file import (
     INDEX,
     RUN_FILES,
@@ -60,7 +60,9 @@ def export_study(store: Store, experiment: str, sweeps: Sequence[str], path: Pat
     chosen = set(chosen_sweeps(sweeps, {each for run in everything for each in requests_of(run)}))
     asked = [run for run in everything if not chosen.isdisjoint(requests_of(run))]
     if not (runs := [run for run in asked if run.status in STATUSES]):
-        raise NoRuns(f"no run has ended in experiment {quote(experiment)} of {store}")
+        raise InputError(
+            f"no run has ended in experiment {quote(experiment)} of {store}; --tracking-experiment names another"
+        )
     with writing(path) as writer:
         export = _Export(store, writer, chosen)
         export.write(with_histories(store, runs))
@@ -131,8 +133,9 @@ class _Export:
         for sweep in sorted(requests, reverse=True):
             if inputs := self.authors.add_inputs(digest := requests[sweep].get("inputs"), artifacts):
                 recorded[str(digest)] = self._inputs[sweep][str(digest)] = inputs
-        if (key := (instance, *recorded)) not in self._portables:
-            self._portables[key] = portable_for(list(recorded.values()), [instance])
+        secrets = [value for name, value in run.params.items() if is_secret(name, value) and value != "***"]
+        if (key := (instance, *recorded, *secrets)) not in self._portables:
+            self._portables[key] = portable_for(list(recorded.values()), [instance], secrets)
         portable = self._portables[key]
         self.authors.add_instance(run, artifacts, portable, bool(recorded))
         shared = _shared(origin, run, portable, self._sweeps)

@@ -22,6 +22,7 @@ def import_(
 ) -> None:
     """Add the runs of a study file to your store. It checks the file first, and runs no code from it."""
     from qpas.console import counted, say, tell
+    from qpas.errors import quote_path
     from qpas.experiments.sharing.archive import Archive
     from qpas.experiments.sharing.importing import check_study, import_runs
     from qpas.experiments.sharing.study_file import StudyFile
@@ -48,5 +49,6 @@ def import_(
         + "."
     )
     if folder:
-        say(f"Unpacked the author's files to {folder}. These commands run there, and they run the author's code:")
+        say(f"Unpacked the author's files to {quote_path(folder)}.")
+        say("These commands run there, and they run the author's code:")
         say(*(f"  {command}" for command in dict.fromkeys(study.commands.values()) if command))

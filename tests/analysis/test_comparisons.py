@@ -138,7 +138,7 @@ def test_different_budgets_and_rules_are_analysed_apart(setting):
     ("tag", "note"), [("solver_digest", "solver's code"), ("instance_digest", "other discs"), ("cpu", "repeated")]
 )
 def test_old_code_old_discs_and_repeats_are_left_out_with_a_note(tag, note):
-    old, new = synthetic(**{tag: "old"}), synthetic(sweep="s2", **{tag: "new"})
+    old, new = synthetic(instances="a", **{tag: "old"}), synthetic(instances="a", sweep="s2", **{tag: "new"})
     frame = frame_of(old + new)
     for sweep, runs in ([], new), (["latest"], new), (["s1"], old):
         assert set(study_of(frame, sweep).sections[0].runs.run_id) == {run.id for run in runs}

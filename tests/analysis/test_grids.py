@@ -127,3 +127,14 @@ def test_files_go_by_their_stems_in_natural_order_unless_two_share_one():
     for run in runs:
         run.tags["instance_digest"] = run.params["instance"]
     assert section_of(runs).instances == ["a/x.csv", "b/x.csv", "p2", "p3", "p10"]
+
+
+def test_a_renamed_file_is_the_same_instance():
+    runs = [
+        run
+        for jump, name in zip(JUMPS, ("a.csv", "x/b.csv"), strict=False)
+        for run in synthetic([jump], 5, [name], instance_digest="d")
+    ]
+    study = study_of(frame_of(runs))
+    assert study.sections[0].instances == ["b"]
+    assert "'a.csv', 'x/b.csv' have the same discs" in " ".join(study.notes)

@@ -110,7 +110,18 @@ def test_results_show_the_record_and_say_when_it_ignores_the_runs_balance(balanc
 
 
 def test_the_best_of_more_runs_is_not_set_in_bold():
-    runs = synthetic(JUMPS[:1], 3, "a") + synthetic(JUMPS[1:2], 9, "a")
+    runs = synthetic(JUMPS[:1], 3, "a") + synthetic(JUMPS[1:2], 9, "a", radius={"random": 1.1})
     table = results_table(Findings(section_of(runs)), "results")
     assert [table.headings[column] for _, column in table.bold] == ["mean ± sd"]
     assert "No best is bold on a" in " ".join(table.notes)
+
+
+def test_a_variant_that_fails_on_the_hard_seeds_does_not_win_the_mean():
+    runs = synthetic(JUMPS[:2], 8, "a", noise=0, radius={"random": 1.01})
+    for run in (run for run in runs if int(run.params["seed"]) >= 5):
+        run.metrics["R0"] *= 1.5
+        run.status = "FAILED" if run.params["jump"] == "random" else run.status
+    table = results_table(Findings(section_of(runs)), "results")
+    assert not table.bold
+    assert "No mean is bold on a" in " ".join(table.notes)
+    assert "3 runs failed (qpas on a)" in study_of(frame_of(runs)).notes[0]

@@ -79,5 +79,5 @@ def test_it_says_which_instances_are_left_out_and_when_there_are_too_few():
         run for run in synthetic(instances="abcdefg") if (run.params["jump"], run.params["instance"]) != ("swap", "c")
     ]
     text = " ".join(said_of(runs))
-    assert "no seed was run there by every variant: c." in text
+    assert "no seed was finished there by every variant: c." in text
     assert "needs at least 7 instances to tell any of the 3 pairs apart" in text

@@ -18,7 +18,7 @@ CONF, LISTS = PORTABLE.path("/home/a/conf"), PORTABLE.path("../lists")
         ("qpas run tracking.uri=postgresql://a:pw@db/x +tracking.experiment=e seed=1", "qpas run seed=1"),
         (
             "qpas run solver.api_key=abc solver.url=https://a:pw@b/c",
-            "qpas run 'solver.api_key=***' 'solver.url=https://a:***@b/c'",
+            "qpas run 'solver.api_key='\"'\"'***'\"'\"'' 'solver.url=https://a:***@b/c'",
         ),
     ],
 )
@@ -35,3 +35,18 @@ def test_a_config_keeps_its_form():
     own = "tracking: {uri: 'http://db:5000'}\nfile: &f /home/a/study/x/y  # or /home/a/study/x/z\nalso: *f\n"
     shared = 'tracking: {uri: null}\nfile: &f "x/y"  # or x/z\nalso: *f\n'
     assert PORTABLE.config(kept + own) == kept + shared
+
+
+def test_secrets_of_several_words_and_paths_in_a_uri_go_whole():
+    assert "horse" not in PORTABLE.command("qpas run \"+solver.db_password='a horse, too'\" solver.token=horse")
+    assert Portable("/", secrets=["a horse"]).text("x solver.token=a horse seed=1") == "x solver.token=*** seed=1"
+    assert (
+        PORTABLE.text("solver.use_token=true sqlite:////home/a/study/b/c.db")
+        == "solver.use_token=true sqlite:///b/c.db"
+    )
+
+
+def test_a_config_leaves_the_experiment_to_the_reader():
+    shared = PORTABLE.config("tracking: {experiment: thesis}\nshared: [tracking.experiment=thesis]")
+    assert shared.count("MLFLOW_EXPERIMENT_NAME") == 2
+    assert "thesis" not in shared

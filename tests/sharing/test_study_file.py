@@ -336,3 +336,14 @@ def test_a_file_of_format_1_opens_whole(tmp_path):
     table, runs = pd.read_csv(Path(__file__).with_name("format_1") / "runs.csv"), runs_in(tmp_path)
     assert [each[-1, 1] for each in runs.history_by_evaluations] == pytest.approx(table.R0.tolist(), rel=1e-15)
     assert "2 reused, 0 to do" in command(*shlex.split(said.splitlines()[-1])[1:], cwd=tmp_path).stderr
+
+
+def test_a_reused_run_keeps_the_data_file_that_it_read(tmp_path):
+    solver = "def solve(*_, table):\n    return [[k * float(open(table).read()), 0] for k in (-1, 1)]\n"
+    write(tmp_path, {"pair.py": solver, "solver/pair.yaml": "{_target_: pair.solve, table: gap.txt}", "gap.txt": "2"})
+    sweep = "run", "-m", "--config-dir", ".", "solver=pair", "instance=equal-2", "seed=0"
+    command(*sweep, cwd=tmp_path)
+    write(tmp_path, {"gap.txt": "3"})
+    assert "('gap.txt') has changed" in command(*sweep, cwd=tmp_path).stderr
+    command("export", "--sweep", "latest", "--out", "study.zip", cwd=tmp_path)
+    assert members(tmp_path / "study.zip")["files/gap.txt"] == b"2"

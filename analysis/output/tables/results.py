@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from qpas.analysis.inference.findings import Findings
 from qpas.analysis.inference.measures import TIME, WORK
-from qpas.analysis.inference.results import Cell, least
+from qpas.analysis.inference.results import Cell, least, least_means
 from qpas.analysis.output.caveats import instance_caveats
 from qpas.analysis.output.numbers import NOTHING, exact, number, size_text
 from qpas.analysis.output.tables.table import Table
@@ -104,7 +104,7 @@ def _winners(findings: Findings, cells: list[Cell]) -> dict[str, list[bool]]:
         heading = "evaluations" if findings.measure == WORK else "time (s)"
         return {heading: least([cell.expected[findings.measure] for cell in cells])}
     bests = {"best": least([cell.best for cell in cells])} if _has_equal_runs(cells) else {}
-    return bests | {"mean ± sd": least([cell.mean for cell in cells])}
+    return bests | {"mean ± sd": least_means(cells)}
 
 
 def _has_equal_runs(cells: list[Cell]) -> bool:
@@ -135,6 +135,8 @@ def _notes(findings: Findings) -> Iterator[str]:
         sizes = [
             f"{label}: {size_text(effect)}"
             + f" on {len(effect.parts)} of them" * (len(effect.parts) < len(section.instances))
+            + " (no interval, since an instance has only one run)"
+            * any(part.seeds == 1 for part in effect.parts.values())
             for label, effect in paired.items()
         ]
         if sizes:
@@ -142,4 +144,7 @@ def _notes(findings: Findings) -> Iterator[str]:
     unequal = [name for name, cells in findings.cells.items() if not _has_equal_runs(cells)]
     if unequal and not section.has_target:
         yield f"No best is bold on {listed(unequal, MOST_NAMES)}, where some variants had more runs to find it in."
+    skewed = [name for name, cells in findings.cells.items() if not section.has_target and not any(least_means(cells))]
+    if skewed:
+        yield f"No mean is bold on {listed(skewed, MOST_NAMES)}, where the seeds that all variants ran favour another."
     yield from instance_caveats(section, sources=True)
