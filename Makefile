@@ -21,7 +21,7 @@ report: install
 # Four processes keep two cores busy, since some tests mostly wait for a compile, a server or a timeout.
 test: .venv/dev-installed
 	.ci/system-packages
-	$(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder
 
 install: .venv/installed
 

@@ -90,6 +90,10 @@ def test_the_config_and_python_have_the_same_defaults(solver):
     logged = {key.removeprefix("solver."): value for key, value in job.params.items()}
     defaults = asdict(Solver.named(solver)._module.Settings())
     defaults.pop("jobs", None)  # a sweep keeps to one core a run
+    for group in [name for name, value in defaults.items() if isinstance(value, dict)]:
+        defaults |= {
+            f"{group}.{name}": "null" if value is None else value for name, value in defaults.pop(group).items()
+        }
     for name, value in defaults.items():
         assert logged[name] == str(value).lower() or float(logged[name]) == value
 

@@ -35,8 +35,8 @@ class Settings(SolverSettings):
     population: bool = True
     cluster_swaps: bool = True
     regime: str = "auto"
-    limits: dict[str, int] = field(default_factory=dict)
-    parameters: dict[str, float | None] = field(default_factory=dict)  # None keeps the regime's own
+    limits: dict[str, int] = field(default_factory=Limits()._asdict)
+    parameters: dict[str, float | None] = field(default_factory=lambda: dict.fromkeys(TUNABLE))  # None: the regime's
 
     def __post_init__(self) -> None:
         super().__post_init__()
