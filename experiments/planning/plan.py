@@ -14,7 +14,7 @@ from qpas.errors import InputError, quote
 from qpas.experiments.planning.coverage import Coverage
 from qpas.experiments.planning.grids import MOST_JOBS, NO_SUITE, Grid, grid_of, grids_of
 from qpas.experiments.planning.job import Job
-from qpas.experiments.planning.request import GROUP_KEYS, literal
+from qpas.experiments.planning.request import ASKED_SUITE, GROUP_KEYS, literal
 from qpas.experiments.planning.suites import suite_of
 
 GROUPS = {"solver", "jump", "step", "experiment"}
@@ -36,6 +36,7 @@ class Planner:
 
     def plan(self, overrides: list[str]) -> list[PlannedJob]:
         """The distinct jobs, seed by seed, so that a sweep that is cut short still pairs up."""
+        overrides = [re.sub(rf"^\+\+{ASKED_SUITE}=", "++suite=", each) for each in overrides]
         unforced = (
             each.removeprefix("++") if each[2:].partition("=")[0] in self._forced else each for each in overrides
         )
@@ -67,20 +68,21 @@ class Planner:
             if len(best_known := grid.get("best_known", [])) > 1:
                 raise InputError("a sweep has one file of best known radii: give best_known a single value")
             for chosen in [[each] for each in grid.pop("suite", [])] or [[]]:
-                config = self._compose(*preset, *chosen, *best_known)
-                if config.get("suite") is None:
-                    yield grid | ({"suite": chosen} if chosen else {})
-                elif "instance" not in grid:
-                    suite = suite_of(config.suite, config.get("best_known"))
+                asked = [f"++{ASKED_SUITE}={each.partition('=')[2]}" for each in chosen]
+                config = self._compose(*preset, *asked, *best_known)
+                value = config.get(ASKED_SUITE if chosen else "suite")
+                cleared = {} if config.get("suite") is None else {"suite": [NO_SUITE]}
+                if value is not None and "instance" not in grid:
+                    suite = suite_of(value, config.get("best_known"))
                     self.remarks += suite.remarks
                     expanded = {"instance": [f"instance={literal(name)}" for name in suite.instances]}
                     if suite.best_known and config.get("best_known") is None:
                         expanded["best_known"] = [f"++best_known={literal(suite.best_known)}"]
-                    yield expanded | grid | {"suite": [NO_SUITE]}
-                elif chosen:
+                    yield expanded | grid | cleared
+                elif value is not None and chosen:
                     raise InputError("give suite or instance, not both")
-                else:  # an override outranks the suite of a config file
-                    yield grid | {"suite": [NO_SUITE]}
+                else:  # there is no suite, or an instance that was typed outranks that of a config file
+                    yield grid | cleared
 
     def _job(self, overrides: list[str], seed: str) -> PlannedJob:
         """The checked job of these overrides, without those that set a key of another solver or jump."""

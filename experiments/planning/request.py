@@ -17,6 +17,8 @@ from qpas.tracking.store import URI_VARIABLE
 
 GROUP_KEYS = ("solver.", "jump.")  # each option of these groups has keys of its own
 LATER_KEYS = ("suite", "best_known")  # a config that an earlier release logged lacks these
+# Hydra hears of a sweep's suite under this key. It would take `suite` for a group if --config-dir had such a folder.
+ASKED_SUITE = "asked_suite"
 
 
 class Outcome(NamedTuple):
@@ -107,7 +109,8 @@ def read_command_line(words: list[str], tuning: Tuning | None = None) -> Request
             # Hydra first composes the default solver, which may lack the key. The planner checks it against each.
             word = f"++{word}"
             forced.add(key)
-        arguments.append(as_typed(word))
+        word = as_typed(word)
+        arguments.append(re.sub(r"^\+\+suite=", f"++{ASKED_SUITE}=", word) if planned and not asks_hydra else word)
     command = shlex.join(["qpas", "tune" if tuning else "run", *map(without_password, words)])
     searched, typed = [Path.cwd(), *folders.values()], tuple(filter(None, (known.config_dir, known.config_path)))
     return Request([*arguments, *flags], command, searched, frozenset(forced), folders.get("-cd"), tuning, typed)

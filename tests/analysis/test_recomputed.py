@@ -29,14 +29,14 @@ def solve(instance, budget, rng, report, a, b, c):
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("grid")
-    for name in "solver", "lists":
+    for name in "solver", "suite":
         (folder / name).mkdir()
     (folder / "row.py").write_text(ROW)
     (folder / "solver/row.yaml").write_text("{_target_: row.solve, a: true, b: true, c: true}")
     for size in SIZES:
-        (folder / f"lists/p{size}.csv").write_text(f"radius\n{size}\n{size}")
-    (folder / "lists/best_known.csv").write_text("instance,R0\n" + "\n".join(f"p{size},{2 * size}" for size in SIZES))
-    sweep = ["solver=row", "suite=lists", "evaluations=10", f"seed=range({SEED},{SEED + SEEDS})"]
+        (folder / f"suite/p{size}.csv").write_text(f"radius\n{size}\n{size}")
+    (folder / "suite/best_known.csv").write_text("instance,R0\n" + "\n".join(f"p{size},{2 * size}" for size in SIZES))
+    sweep = ["solver=row", "suite=suite", "evaluations=10", f"seed=range({SEED},{SEED + SEEDS})"]
     said = command("run", "-m", "--config-dir", ".", *sweep, *(f"{key}=true,false" for key in KEYS), cwd=folder).stdout
     command("tables", "--out", ".", cwd=folder)
     command("report", "--out", "report.html", cwd=folder)
