@@ -4,6 +4,7 @@ import inspect
 import math
 from dataclasses import replace
 from functools import partial
+from typing import get_args
 
 from qpas.console import tell
 from qpas.errors import InputError, quote
@@ -40,5 +41,8 @@ def _declared(solver: Solver, key: str) -> tuple[object, object]:
         signature, values = inspect.signature(function), function.keywords
     else:
         return inspect.Parameter.empty, None
-    parameter = signature.parameters.get(name)
+    outer, nested, _ = name.partition(".")
+    parameter = signature.parameters.get(outer)
+    if nested:  # a key of a dictionary, such as one that is annotated dict[str, int]
+        return (get_args(parameter.annotation if parameter else None) or [inspect.Parameter.empty])[-1], None
     return parameter.annotation if parameter else inspect.Parameter.empty, values.get(name)

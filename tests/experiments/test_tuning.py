@@ -144,6 +144,11 @@ def test_a_plug_in_gets_whole_numbers_by_its_annotation_or_else_advice(tmp_path,
     assert all(text in said for text in texts)
 
 
+def test_a_whole_number_within_a_group_of_settings_gets_no_fractions(tmp_path):
+    tune = "tune", "solver=fast", "solver.limits.few=interval(10.2,10.8)"
+    assert "holds none" in command(*tune, cwd=tmp_path, status=2).stderr
+
+
 def test_a_deck_that_the_solver_declines_is_refused_before_any_run(tmp_path):
     tune = ["tune", "solver=annealing", "solver.reach=range(1,7)", "instance=set1-n7", "max_imbalance=1"]
     assert "solver annealing cannot honour max_imbalance" in command(*tune, cwd=tmp_path, status=2).stderr

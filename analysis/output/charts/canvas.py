@@ -1,7 +1,7 @@
 """What the charts share: their size in print, their panels, axes and legend."""
 
 import math
-import textwrap
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
@@ -43,13 +43,15 @@ def inches(text: str) -> float:
 
 
 def wrapped(text: str, width: float) -> str:
-    """The whole text, in lines of at most this many inches."""
-    lines = printable(text)
-    for letters in range(len(lines) - 1, 0, -1):
-        if inches(lines) <= width:
-            break
-        lines = textwrap.fill(printable(text), min(letters, int(30 * width)), break_on_hyphens=False)
-    return lines
+    """The whole text, in lines of at most this many inches. A word that is too long breaks after a sign such as `=`."""
+    lines = [""]
+    for word in re.findall(r"\S+ *", printable(text)):
+        parts = [word] if inches(word.rstrip()) <= width else re.findall(r"[^=_/]+[=_/]* *|.", word)
+        for piece in (each for part in parts for each in ([part] if inches(part.rstrip()) <= width else part)):
+            if lines[-1] and inches(lines[-1] + piece.rstrip()) > width:
+                lines.append("")
+            lines[-1] += piece
+    return "\n".join(line.rstrip() for line in lines)
 
 
 def height_of(text: str) -> float:
