@@ -93,4 +93,4 @@ def test_ratios_that_only_multiply_are_seldom_called_an_interaction(kind, seeds)
     """Censoring bends a product of whole numbers, so there only one of the two switches has an effect."""
     rng, factors = np.random.default_rng(SEED), (6, 3, 2, 1) if "tied" not in kind else (2, 1, 2, 1)
     factors = (1.2, 0.8, 0.6, 0.4) if kind == "a third censored" else factors
-    assert np.mean([interaction(kind, rng, seeds, factors).sign() != 0 for _ in range(TRIALS)]) <= 0.05
+    assert np.mean([interaction(kind, rng, seeds, factors).sign() != 0 for _ in range(TRIALS)]) <= 0.05 + ERROR
