@@ -35,5 +35,10 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], numeric: 
     console(width=UNWRAPPED).print(table)
 
 
+def first_few(items: Sequence[str], most: int) -> str:
+    """Such as `a, b and 3 more`."""
+    return ", ".join(items[:most]) + f" and {len(items) - most:,} more" * (len(items) > most)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
 
+INTERRUPTED = 130  # the exit status of a command that Ctrl-C stopped
 LONGEST_QUOTE = 60
 PASSWORD = re.compile(r"(?<=://)([^:/@\s]*):[^\s]*(?=@)|(?<=[?&])(password|token)=[^&\s]*", re.IGNORECASE)
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
+from qpas.console import first_few
 from qpas.errors import InputError, quote, quote_path
 from qpas.experiments.planning.job import Job
 from qpas.formats.reading.source.encoding import ASSUMED
@@ -64,9 +65,7 @@ def remarks_on(jobs: Collection[Job]) -> Iterator[str]:
 
 
 def listed(names: Iterable[str]) -> str:
-    quoted = [quote_path(name) for name in names]
-    more = len(quoted) - LONGEST_LIST
-    return ", ".join(quoted[:LONGEST_LIST]) + f" and {more:,} more" * (more > 0)
+    return first_few([quote_path(name) for name in names], LONGEST_LIST)
 
 
 def _names(jobs: Iterable[Job]) -> str:

@@ -5,14 +5,14 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from qpas.console import counted, tell
-from qpas.errors import InputError, without_password
+from qpas.errors import INTERRUPTED, InputError, without_password
 from qpas.experiments.running.notes import Note
 from qpas.experiments.running.task import Task
 from qpas.tracking.liveness import mark_dead_runs
 from qpas.tracking.pending import PENDING, log_pending
 from qpas.tracking.store import URI_VARIABLE, Store
 
-FAILED, INTERRUPTED = 1, 130
+FAILED = 1
 LONGEST_LIST = 10
 
 

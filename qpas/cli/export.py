@@ -25,14 +25,13 @@ def export(
     if path.suffix.lower() != ".zip":
         raise InputError(f"a study is a zip file, so its name must end in .zip, unlike {quote(path)}")
 
-    from qpas.console import counted, say, tell
+    from qpas.console import counted, first_few, say, tell
     from qpas.experiments.sharing.exporting import export_study
     from qpas.tracking.store import Store, experiment_name
 
     exported = export_study(Store.at(uri), experiment_name(experiment), sweep or (), path)
     for note in exported.notes:
         tell(note)
-    if files := exported.files:
-        more = f" and {len(files) - MOST_NAMES:,} more" * (len(files) > MOST_NAMES)
-        say(f"It includes these files of yours: {', '.join(files[:MOST_NAMES])}{more}.")
+    if exported.files:
+        say(f"It includes these files of yours: {first_few(exported.files, MOST_NAMES)}.")
     say(f"Wrote {counted(exported.runs, 'run')} to {path}")

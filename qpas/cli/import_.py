@@ -7,8 +7,7 @@ from typing import Annotated
 import typer
 
 from qpas.cli.options import TrackingExperiment, TrackingUri, once, tracking_place
-
-INTERRUPTED = 130
+from qpas.errors import INTERRUPTED, quote_path
 
 
 def import_(
@@ -22,7 +21,6 @@ def import_(
 ) -> None:
     """Add the runs of a study file to your store. It checks the file first, and runs no code from it."""
     from qpas.console import counted, say, tell
-    from qpas.errors import quote_path
     from qpas.experiments.sharing.archive import Archive
     from qpas.experiments.sharing.importing import check_study, import_runs
     from qpas.experiments.sharing.study_file import StudyFile

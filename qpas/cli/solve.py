@@ -14,12 +14,12 @@ import typer
 from typer import Option
 
 from qpas.cli.options import Decimal, Encoding
-from qpas.errors import InputError
+from qpas.errors import INTERRUPTED, InputError
 
 if TYPE_CHECKING:
     from qpas.problem.layout import Layout
 
-DOES_NOT_FIT, INTERRUPTED = 1, 130
+DOES_NOT_FIT = 1
 QUIET_SECONDS = 2  # the least time between lines of progress when standard error is not a terminal
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
-from qpas.console import counted
+from qpas.console import counted, first_few
 from qpas.errors import InputError, quote
 from qpas.formats.conventions import FORMULA
 from qpas.formats.reading.options import Ambiguous, Doubt, ReadOptions
@@ -191,9 +191,7 @@ class PartsList:
 
 
 def _listed(items: Iterable[str]) -> str:
-    all_items = list(items)
-    more = len(all_items) - MOST_LISTED
-    return ", ".join(all_items[:MOST_LISTED]) + f" and {more:,} more" * (more > 0)
+    return first_few(list(items), MOST_LISTED)
 
 
 def _unguarded(cell: str) -> str:
