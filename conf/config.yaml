@@ -16,7 +16,8 @@ balance: true       # false is plain circle packing
 clearance: 0        # the least gap between two discs
 wall_clearance: 0   # the least gap between a disc and the wall
 max_imbalance: 0    # the largest J (total mass times the centroid's offset) allowed; with 0, balance decides
-minimise: radius    # what to minimise: the container's radius, or the moment of inertia on a deck of the given radius
+minimise: radius    # what to minimise: the container's radius; or in the given radius the inertia, movement or imbalance
+start: null         # a layout file to search from, whose parts are matched by label
 
 seed: 0             # with -m, seeds 0 to 4 are run unless you give others
 seconds: 3          # the budget in wall time

@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, Any
 from qpas.errors import Declined, InputError, NoLayout
 
 if TYPE_CHECKING:
-    from qpas.api import solve
+    from qpas.api import load, read, solve
     from qpas.problem.layout import Layout
     from qpas.problem.legalise import legalise
 
 __version__ = "0.1.0"
-__all__ = ["Declined", "InputError", "Layout", "NoLayout", "legalise", "solve"]
+__all__ = ["Declined", "InputError", "Layout", "NoLayout", "legalise", "load", "read", "solve"]
 
 # Loaded on first use, so that `qpas --help` does not wait for NumPy.
-_HOMES = {"solve": "qpas.api", "Layout": "qpas.problem.layout", "legalise": "qpas.problem.legalise"}
+_HOMES = dict.fromkeys(("load", "read", "solve"), "qpas.api")
+_HOMES |= {"Layout": "qpas.problem.layout", "legalise": "qpas.problem.legalise"}
 
 
 def __getattr__(name: str) -> Any:

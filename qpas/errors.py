@@ -1,6 +1,7 @@
 """The errors that qpas raises on purpose, and the checks that word them."""
 
 import math
+import os
 import re
 from collections.abc import Collection
 from numbers import Integral, Real
@@ -85,6 +86,12 @@ def check_switch(name: str, value: Any) -> bool:
     if not isinstance(value, bool) and type(value).__name__ != "bool":  # NumPy's has the same name
         raise InputError(f"{name} must be true or false, not {quote(value)}")
     return bool(value)
+
+
+def check_path(path: Any) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a file's path is needed, not {quote(path)}")
+    return os.fsdecode(path)
 
 
 def check_choice(name: str, value: Any, choices: Collection[str]) -> str:

@@ -57,3 +57,21 @@ def planted(layout, kind, rng):
     pairs = ((i + 1, int(rng.integers(len(radii)))) for i in chosen if i + 1 < len(radii))
     gaps = {(i, j): 0.9 * (np.hypot(*(centers[i] - centers[j])) - radii[i] - radii[j]) for i, j in pairs if i != j}
     return {"offsets": offsets, "apart": {pair: max(gap, 0) for pair, gap in gaps.items()}}
+
+
+def bundle(seed, least=15, most=40):
+    """Tubes and cables of a few stock sizes, whose masses do not follow their sizes. The last part is the new one."""
+    rng = np.random.default_rng(seed)
+    sizes = rng.uniform(5, 16, 7).round(1)
+    kinds = np.append(rng.integers(7, size=rng.integers(least, most + 1)), rng.choice(np.argsort(sizes)[:4]))
+    return sizes[kinds], (sizes**2 * rng.uniform(0.4, 1.6, 7) / 100).round(2)[kinds]
+
+
+def zones_for(deck, rng):
+    """A slot of three zones that overlap, and clamps across the rim, all clear of the deck's pins."""
+    size = float(np.sqrt(deck["radii"] @ deck["radii"] / 0.8))
+    slot = (size * rng.uniform(0.3, 0.6) + np.arange(3)) * np.exp(2j * np.pi * rng.random())
+    clamps = size * rng.uniform(1, 1.3, 2) * np.exp(2j * np.pi * rng.random(2))
+    circles = [(at.real, at.imag, radius) for ats, radius in ((slot, 0.8), (clamps, 2.5)) for at in ats.tolist()]
+    pins = deck.get("fixed", {}).items()
+    return [(x, y, r) for x, y, r in circles if all(np.hypot(x - u, y - v) > r + 3.5 for _, (u, v) in pins)]

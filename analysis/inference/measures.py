@@ -75,7 +75,7 @@ class Costs:
 def _with_costs(section: Section) -> pd.DataFrame:
     runs = section.runs
     if not section.has_target:
-        return runs.assign(succeeded=1.0, size=runs.groupby("instance")[section.score].transform(_with_ties))
+        return runs.assign(succeeded=1.0, size=runs.groupby("instance")[section.score].transform(_comparable))
     succeeded, budget = runs.success == 1, runs.evaluation_budget.astype(float)
     # A run that failed is charged its whole budget, and in the other unit what that buys its variant.
     rates = (runs.evaluations / runs.runtime).rename("rate")
@@ -97,6 +97,11 @@ def expected_cost(runs: pd.DataFrame, measure: Measure) -> float:
     if runs[measure.column].isna().all():
         return math.nan
     return float(runs[measure.column].sum() / runs.succeeded.sum()) if runs.succeeded.any() else math.inf
+
+
+def _comparable(scores: pd.Series) -> pd.Series:
+    """One instance's scores, shifted by their mean if one is 0, as in a shifted geometric mean."""
+    return _with_ties(scores + ((scores.mean() or 1) if scores.min() == 0 else 0))
 
 
 def _with_ties(radii: pd.Series) -> pd.Series:

@@ -47,6 +47,8 @@ COMMON = {
     "wall_clearance": "float64",
     **dict.fromkeys(LIMIT_NAMES, "float64"),
     "minimise": "str",
+    "start": "str",
+    "start_digest": "str",
 }
 RENAMED = {"evaluations": "evaluation_budget"}
 

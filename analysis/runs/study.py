@@ -21,7 +21,7 @@ from qpas.tracking.sweeps import chosen_sweeps, request_of
 
 # Runs that differ in one of these answer different questions, and are never compared or averaged.
 RULES = "clearance", "wall_clearance", *LIMIT_NAMES, "minimise"
-CONDITIONS = "seconds", "evaluation_budget", "balance", "radius", "target_gap", *RULES
+CONDITIONS = "seconds", "evaluation_budget", "balance", "radius", "target_gap", *RULES, "start"
 USUAL = {"balance": "true", "clearance": "0", "wall_clearance": "0"}
 IDENTITY = ["settings", "conditions", "instance", "seed"]  # runs that agree in these repeat each other
 MOST_CELLS = 4  # pairs of a variant and an instance that a note names
@@ -100,7 +100,7 @@ def study_of(frame: pd.DataFrame, sweeps: Sequence[str] = (), baseline: Mapping[
     if sweeps:
         frame = frame[[not set(chosen).isdisjoint(asked) for asked in frame.sweeps]]
     notes: list[str] = []
-    frame = _with_usable_scores(frame, notes)
+    frame = _of_known_objectives(frame, notes)
     frame = _with_settings(frame, [key for key in about["settings"] if key == "solver" or key not in COMMON])
     finished = (frame.status == "FINISHED") & (frame.R0 > 0)
     if not finished.any():
@@ -123,23 +123,14 @@ def study_of(frame: pd.DataFrame, sweeps: Sequence[str] = (), baseline: Mapping[
     return Study(sections, unfinished, about["counters"], commands, list(dict.fromkeys(notes)))
 
 
-def _with_usable_scores(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Without the runs whose score is 0, or of an objective that only another version or branch has."""
+def _of_known_objectives(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Without the runs of an objective that only another version or branch has."""
     unknown = frame.minimise.notna() & ~frame.minimise.isin(list(OBJECTIVES))
     for name, count in Counter(frame.minimise[unknown]).items():
         notes.append(f"Left out: {counted(count, 'run')} with the objective {quote(name)}, which this qpas lacks.")
     if unknown.any() and unknown.all():
         raise InputError(f"these runs have the objective {quote(frame.minimise.iloc[0])}, which this qpas lacks")
-    frame = frame[~unknown]
-    for name in frame.minimise.dropna().unique():
-        objective = objective_named(name)
-        if (zero := (frame.minimise == name) & (frame.get(objective.metric, 1) <= 0)).any():
-            fact = f"{counted(int(zero.sum()), 'run')} whose {objective.words} is 0"
-            if zero.all():
-                raise InputError(f"variants are compared by the ratios of their scores, and there are only {fact}")
-            notes.append(f"Left out: {fact}, since variants are compared by the ratios of their scores.")
-            frame = frame[~zero]
-    return frame
+    return frame[~unknown]
 
 
 def _with_settings(frame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -200,6 +191,7 @@ def _newest_versions(runs: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         ("settings", code, "an earlier version of the jump's code or the program"),
         ("instance", runs.instance_digest.fillna(""), "other discs under the same instance name"),
         ("target", runs.radius.fillna(0), "an earlier best known radius"),
+        ("target", runs.start_digest.fillna(""), "an earlier version of the start"),
     )
     for owner, versions, what in rules:
         versions = versions.loc[runs.index]
@@ -232,6 +224,9 @@ def _section(runs: pd.DataFrame, wanted: Mapping[str, str], notes: list[str]) ->
     if not has_baseline:
         instead = section.full_name(section.baseline)
         notes.append(f"At {section.title} no run has {spelled_out(wanted)}, so the baseline there is {instead}.")
+    if (section.runs[section.score] == 0).any():
+        fact = f"Some runs have a {section.objective.words} of 0, which has no ratio to another"
+        notes.append(f"{fact}. On their instances, percentages compare the scores plus that instance's mean score.")
     if guessed:
         fact = f"These runs did not record the defaults of {', '.join(guessed)}, so the least values stand in for them"
         notes.append(f"{fact}. --baseline chooses others.")

@@ -15,7 +15,16 @@ from qpas.experiments.planning.request import literal
 from qpas.problem.rules import LIMIT_NAMES
 
 NO_DEFAULT = ""  # the default of a key that was added with +, or that its file marks as mandatory
-CONDITIONS = UNNAMED | {"radius", "balance", "clearance", "wall_clearance", *LIMIT_NAMES, "minimise"}
+CONDITIONS = UNNAMED | {
+    "radius",
+    "balance",
+    "clearance",
+    "wall_clearance",
+    *LIMIT_NAMES,
+    "minimise",
+    "start",
+    "start_digest",
+}
 
 
 @dataclass(frozen=True)

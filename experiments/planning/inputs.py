@@ -89,6 +89,7 @@ def inputs_of(job: Job, request: Request, hydra: Any, overrides: Iterable[str]) 
     """Call this in the command's working folder. `hydra` is the config's `hydra` node; `overrides` are the job's."""
     named: list[tuple[Role, str]] = [("data", text) for text in _texts_in(job.solver.options)]
     named += [("instance", job.instance.name)] * (not is_built_in(job.instance.name))
+    named += [("instance", job.params["start"])] if "start" in job.params else []
     named += [("best_known", job.best_known.path)] if job.best_known else []
     files = [file for role, path in named if (file := _named_file(role, path))]
     files += [file for module in dict.fromkeys(job.modules) for file in _source_files(module, request.config_folders)]

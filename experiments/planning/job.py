@@ -16,9 +16,11 @@ from qpas.errors import InputError, check_switch, check_whole, first_line, quote
 from qpas.experiments.planning.fingerprint import source_digest
 from qpas.formats.reading.best_known import BestKnown, load_best_known
 from qpas.formats.reading.discs import load_discs
+from qpas.formats.reading.layouts.loading import load_layout
 from qpas.formats.reading.options import Ambiguous, ReadOptions
 from qpas.formats.reading.source.file_bytes import STANDARD_INPUT
 from qpas.formats.saved_settings import differences
+from qpas.formats.starts import forgotten_settings, start_from
 from qpas.problem.catalogue import is_built_in, record_for, target_radius
 from qpas.problem.contradictions import check_rules
 from qpas.problem.instance import Instance
@@ -61,14 +63,12 @@ class Job:
 
     @classmethod
     def _of(cls, values: dict[str, Any], group: DictConfig | None, groups: dict[str, str]) -> "Job":
-        read = {key: value for key, value in values["read"].items() if value is not None}
-        columns = read.pop("column", [])
-        columns = tuple(map(str, columns if isinstance(columns, list) else [columns]))
-        options = ReadOptions(column=columns, **{key: str(read[key]) for key in read})
+        options = ReadOptions.of(values["read"])
         objective = objective_named(values.get("minimise", DEFAULT_OBJECTIVE.name))  # an old config.yaml lacks the key
         rules = {key: values[key] for key in ("balance", "clearance", "wall_clearance")} | limits_from_keys(values)
         rules |= {"minimise": objective.name, "radius": values["radius"] if objective.container_is_given else None}
-        instance, how_read = _read(str(values["instance"]), options, json.dumps(rules, default=str))
+        start = None if values.get("start") is None else str(values["start"])
+        instance, how_read = _read(str(values["instance"]), options, json.dumps(rules, default=str), start)
         best_known = None if values.get("best_known") is None else load_best_known(str(values["best_known"]))
         given = best_known.radius_of(instance.name, instance.unit) if best_known else None
         radius, gap = values["radius"], values.get("target_gap")
@@ -81,7 +81,9 @@ class Job:
         params = {"instance": instance.name, "solver": solver.name, "seed": seed}
         params |= {key: getattr(instance, key) for key in ("balance", "clearance", "wall_clearance")}
         params |= {key: value for key in ("seconds", "evaluations", "radius") if (value := getattr(budget, key))}
-        params |= instance.rules.limits
+        params |= instance.rules.limits | ({} if start is None else {"start": start})
+        if instance.start is not None:
+            params["start_digest"] = hashlib.sha256(repr(instance.start.tolist()).encode()).hexdigest()[:16]
         if objective != DEFAULT_OBJECTIVE:
             params["minimise"] = objective.name
         params |= ({} if gap is None else {"target_gap": gap}) | settings
@@ -111,7 +113,10 @@ class Job:
     def remarks_on_typed(self, overrides: Iterable[str]) -> Iterator[str]:
         """A warning for an override that does not do what its user is likely to expect."""
         typed = {key.lstrip("+"): value for key, _, value in (each.partition("=") for each in overrides)}
-        if not self.instance.balance and typed.get("max_imbalance", "null").lower() != "null":
+        if (
+            not (self.instance.balance or self.instance.rules.objective.is_imbalance)
+            and typed.get("max_imbalance", "null").lower() != "null"
+        ):
             yield "Warning: max_imbalance=0 sets no limit beside balance=false. For J = 0, give balance=true."
 
     def run_name(self, variant: str) -> str:
@@ -121,8 +126,9 @@ class Job:
 def run_key(params: Mapping[str, str], instance_digest: str, source: str) -> str:
     """The same for two jobs only if one's run can stand for the other's. A file counts by its content alone."""
     name = params["instance"]
+    settings = {key: value for key, value in params.items() if key != "start"}  # `start_digest` stands for that file
     content = json.dumps(
-        [{**params, "instance": name if is_built_in(name) else ""}, instance_digest, source], sort_keys=True
+        [settings | {"instance": name if is_built_in(name) else ""}, instance_digest, source], sort_keys=True
     )
     return hashlib.sha256(content.encode()).hexdigest()[:24]
 
@@ -201,15 +207,20 @@ def _solver(values: dict[str, Any], group: DictConfig | None) -> tuple[Solver, d
 
 
 @lru_cache(maxsize=64)  # a sweep meets the same few instances again and again
-def _read(source: str, options: ReadOptions, rules: str) -> tuple[Instance, tuple[str, ...]]:
-    if source == STANDARD_INPUT:
+def _read(source: str, options: ReadOptions, rules: str, start: str | None) -> tuple[Instance, tuple[str, ...]]:
+    if STANDARD_INPUT in (source, start):
         raise InputError("a sweep cannot read standard input, since its workers could not; give a file")
     try:
-        reading = load_discs(source, options)
+        reading, earlier = load_discs(source, options), None if start is None else load_layout(start, tolerance=None)
     except Ambiguous as error:
         raise InputError(error.doubt.for_sweeps) from None
     how_read: tuple[str, ...] = () if is_built_in(source) else (reading.how, *reading.warnings(for_sweeps=True))
-    instance = reading.instance.under(**json.loads(rules))
+    if earlier:
+        centers, changes = start_from(earlier.layout, reading.instance)
+        instance = reading.instance.under(**json.loads(rules), start=centers)
+        how_read += (changes, *forgotten_settings(earlier.layout, instance, {}))
+    else:
+        instance = reading.instance.under(**json.loads(rules))
     if changed := differences(reading.settings, json.loads(rules)):
         how_read += (f"Warning: the config decides, and not the saved layout {quote(source)}: {changed}.",)
     check_rules(instance)

@@ -57,8 +57,10 @@ def _layout_faults(study: StudyFile, run: SharedRun, discs: dict[str, str]) -> I
         yield f"its layout cannot be read: {error}"
         return
     instance = layout.instance
-    yield from (f"its layout is illegal: {fault.message}" for fault in faults(instance, layout.centers, layout.radius))
-    if (needed := needed_radius(instance, layout.centers)) < layout.radius:
+    yield from (
+        f"its layout is illegal: {fault.message}" for fault in faults(instance, layout.all_centers, layout.radius)
+    )
+    if (needed := needed_radius(instance, layout.all_centers)) < layout.radius:
         yield f"its layout states R0 = {layout.radius!r}, but the discs need {needed!r}"
     yield from _figure_faults(run, layout)
     original = _built_in(run.params.get("instance", ""))
@@ -75,7 +77,7 @@ def _figure_faults(run: SharedRun, layout: Layout) -> Iterator[str]:
     ]
     objective = OBJECTIVES.get(run.params.get("minimise", ""))
     if objective and objective.metric in run.metrics:
-        score = objective.score(layout.instance, layout.centers, layout.radius)
+        score = objective.score(layout.instance, layout.all_centers, layout.radius)
         stated.append((objective.metric, run.metrics[objective.metric], score, ROUNDING))
     stated += [
         ("history's last R0", each[-1][1], layout.radius, 0.0)

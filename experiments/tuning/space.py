@@ -13,7 +13,7 @@ from qpas.problem.rules import LIMIT_NAMES
 
 # Several values of one of these keys are not a choice to tune, but cases that every setting is run on.
 CASES = {"instance", "seed", "seconds", "evaluations", "balance", "radius", "target_gap", "clearance", "wall_clearance"}
-CASES |= {*LIMIT_NAMES, "minimise", "solver", "experiment", "suite", ASKED_SUITE, "best_known"}
+CASES |= {*LIMIT_NAMES, "minimise", "start", "solver", "experiment", "suite", ASKED_SUITE, "best_known"}
 DIGITS = 4  # a tuned value is rounded to this many significant digits, so that a preset is readable
 
 

@@ -7,7 +7,7 @@ import sys
 import typer
 
 from qpas import __version__
-from qpas.cli import export, import_, instances, report, run, solve, sweeps, tables, tune, ui, verify
+from qpas.cli import draw, export, import_, instances, report, run, solve, sweeps, tables, tune, ui, verify
 from qpas.errors import Declined, InputError, NoLayout, printable
 from qpas.startup import fewer_collections
 
@@ -26,6 +26,7 @@ for command in (
     import_.import_,
     solve.solve,
     verify.verify,
+    draw.draw,
     instances.instances,
 ):
     app.command(command.__name__.removesuffix("_"))(command)

@@ -31,6 +31,20 @@ Baseline = Annotated[
         help="What everything is compared with, such as solver=mine. Other keys keep their defaults.",
     ),
 ]
+Title = Annotated[str | None, typer.Option(metavar="TEXT", help="The title of the PDF sheet and of pictures.")]
+Tolerance = Annotated[
+    float, typer.Option(metavar="DISTANCE", help="Forgive faults up to this size, for rounded coordinates.")
+]
+Balance = Annotated[
+    bool,
+    typer.Option(help="Check that the centre of mass is on the axis. A file's max_imbalance is checked either way."),
+]
+Container = Annotated[
+    float | None, typer.Option(metavar="R", help="The container's radius, for a file that leaves it out.")
+]
+DiscRadius = Annotated[
+    float | None, typer.Option(metavar="r", help="The radius of equal discs, for a file that has only positions.")
+]
 Decimal = Annotated[
     str | None, typer.Option(metavar="point|comma", help="The file's decimal mark, where it is in doubt.")
 ]

@@ -1,6 +1,5 @@
 """`qpas solve`."""
 
-import math
 import signal
 import threading
 import time
@@ -12,8 +11,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
-from qpas.cli.options import Columns, Decimal, Encoding, HiddenRows, MissingMass, Sheet
-from qpas.errors import INTERRUPTED, InputError
+from qpas.cli.options import Columns, Decimal, Encoding, HiddenRows, MissingMass, Sheet, Title
+from qpas.cli.outputs import write_all
+from qpas.errors import INTERRUPTED
 from qpas.startup import usable_cores
 
 if TYPE_CHECKING:
@@ -64,10 +64,16 @@ def solve(
         str | None,
         Option(
             metavar="OBJECTIVE",
-            help="The container's radius, or the discs' moment of inertia about the axis: radius or inertia. "
+            help="The container's radius, the moment of inertia about the axis, the parts' movement since --start, "
+            "or the static imbalance J: radius, inertia, movement or imbalance. "
             "Any objective but radius needs --radius. [default: radius]",
         ),
     ] = None,
+    start: Annotated[
+        str | None,
+        Option(metavar="LAYOUT", help="Search from this layout, whose parts are matched to the list's by label."),
+    ] = None,
+    title: Title = None,
     json: Annotated[
         bool, Option("--json", help="Print the layout as JSON on standard output, and all else on standard error.")
     ] = False,
@@ -90,12 +96,12 @@ def solve(
     It prints the container's radius R0 and the static imbalance J, which is the total mass times the distance of the
     centre of mass from the axis. A saved layout keeps its own settings, unless an option replaces them.
     """
-    from qpas.api import solver_on_cores
+    from qpas.api import posed, solver_on_cores
     from qpas.console import say, tell
     from qpas.formats.reading.advice import warnings_of
     from qpas.formats.reading.discs import load_discs
+    from qpas.formats.reading.layouts.loading import load_layout
     from qpas.formats.reading.options import ReadOptions
-    from qpas.formats.saved_settings import kept_unless_replaced
     from qpas.formats.writing.layout_json import to_json
     from qpas.formats.writing.writers import check_target, load_writers
     from qpas.problem.contradictions import check_rules
@@ -109,10 +115,12 @@ def solve(
     reading = load_discs(discs, how_to_read)
     given: dict[str, object] = {"balance": balance, "clearance": clearance, "wall_clearance": wall_clearance}
     given |= {"max_imbalance": max_imbalance, "minimise": minimise, "radius": radius}
-    settings, kept = kept_unless_replaced(reading.settings, given)
-    instance, radius = reading.instance.under(**settings), settings["radius"]
+    earlier = None if start is None else load_layout(start, tolerance=None)
+    instance, radius, account = posed(reading.instance, reading.settings, given, earlier and earlier.layout)
     chosen = solver_on_cores(solver, jobs if jobs is not None else usable_cores() if solver == "fast" else 1)
-    tell(reading.how, *kept, *warnings_of(reading.doubts, has_radius=radius is not None))
+    tell(reading.how, *account, *warnings_of(reading.doubts, has_radius=radius is not None))
+    if earlier and (doubts := warnings_of(earlier.doubts, has_radius=True)):
+        tell(*doubts)
     check_rules(instance)
     chosen.check_honours(instance)
     loader = threading.Thread(target=load_writers, args=(targets,), daemon=True)
@@ -130,14 +138,13 @@ def solve(
         raise typer.Exit(INTERRUPTED) from None
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the search is over, and its result must not be lost
     loader.join()
-    if layout.fit != "cannot fit":
-        (tell if json else say)(*_summary(layout))
-    if radius is not None:
-        (tell if json else say)(_answer(layout, radius))
-    if layout.fit != "cannot fit":  # otherwise no search ran, and its first layout must not replace a file
-        if json:
+    has_result = layout.fit != "cannot fit"  # otherwise no search ran, and its first layout must not replace a file
+    try:  # the files come first, since printing fails if a program that reads it has gone
+        write_all(layout, targets * has_result, title)
+    finally:
+        (tell if json else say)(*_summary(layout) * has_result, *([] if radius is None else [_answer(layout, radius)]))
+        if json and has_result:
             print(to_json(layout), end="")
-        _write_all(layout, targets)
     raise typer.Exit(status or DOES_NOT_FIT * (layout.fit not in (None, "fits")))
 
 
@@ -161,45 +168,18 @@ def _progress(metric: str) -> Iterator[Callable[[float], None]]:
 
 
 def _summary(layout: "Layout") -> list[str]:
-    unit, bound, objective = f" {layout.instance.unit}".rstrip(), layout.lower_bound, layout.instance.rules.objective
-    above = "" if objective.container_is_given else f"; this one is {layout.radius / bound - 1:.2%} above"
-    figures = {
-        "R0": f"{layout.radius!r}{unit}",
-        "diameter": f"{2 * layout.radius!r}{unit}",
-        "total mass": f"{math.fsum(layout.instance.masses):.10g}",
-        "centroid": "({:.3g}, {:.3g})".format(*layout.centroid) + unit,
-        "J": f"{layout.imbalance:.6g}",
-        "inertia": f"{layout.inertia:.10g} (about the axis)",
-        "density": f"{layout.density:.4f}",
-        "lower bound": f"{bound:.12g}{unit} (no layout is smaller{above})",
-    }
-    figures.setdefault(objective.metric, f"{layout.score:.10g} ({objective.words}, in units of {objective.unit})")
-    if objective.container_is_given:
-        figures[objective.metric] += ", minimised"
-    return [f"{name:<12} {figure}" for name, figure in figures.items()]
+    from qpas.formats.writing.figures import mass_figures, objective_figures, size_figures
+
+    figures = [*size_figures(layout), *mass_figures(layout), *objective_figures(layout)]
+    return [f"{name:<{max(len(name) for name, _ in figures)}}  {figure}" for name, figure in figures]
 
 
 def _answer(layout: "Layout", radius: float) -> str:
+    from qpas.solvers.runner import cannot_fit
+
+    size = f"{radius!r} {layout.instance.unit}".rstrip()
     if layout.fit == "fits":
-        return f"The discs fit a radius of {radius!r}."
+        return f"The discs fit a radius of {size}."
     if layout.fit == "cannot fit":
-        return f"The discs cannot fit a radius of {radius!r}: no layout is smaller than {layout.lower_bound:.12g}."
-    return f"A layout of radius {radius!r} was not found in time. That proves nothing; more --seconds may find one."
-
-
-def _write_all(layout: "Layout", targets: list[Path]) -> None:
-    """Write every file that can be written, and then report those that failed."""
-    from qpas.console import tell
-    from qpas.formats.writing.writers import not_held, write_layout
-
-    failures = []
-    for target in targets:
-        try:
-            write_layout(layout, target)
-            tell(f"Wrote {target}")
-            if lost := not_held(layout, target):
-                tell(f"Warning: a {target.suffix} file cannot hold {', '.join(lost)}; a .json file holds everything.")
-        except InputError as error:
-            failures.append(str(error))
-    if failures:
-        raise InputError("; ".join(failures))
+        return f"{cannot_fit(layout.instance, radius)}."
+    return f"A layout of radius {size} was not found in time. That proves nothing; more --seconds may find one."

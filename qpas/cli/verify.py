@@ -2,13 +2,23 @@
 
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from qpas.cli.options import Columns, Decimal, Encoding, HiddenRows, MissingMass, Sheet
+from qpas.cli.options import (
+    Balance,
+    Columns,
+    Container,
+    Decimal,
+    DiscRadius,
+    Encoding,
+    HiddenRows,
+    MissingMass,
+    Sheet,
+    Tolerance,
+)
 from qpas.errors import IllegalLayout, InputError, check_number
 
 if TYPE_CHECKING:
@@ -17,6 +27,7 @@ if TYPE_CHECKING:
 
 ILLEGAL, BAD_INPUT = 1, 2
 NOTICEABLE = 1e-9  # the share of the radius that centring must save to be worth a line
+MOST_PER_RULE = 30  # the number of one rule's margins that are printed
 MOST_FAULTS = 50  # the number of a study's faults that are printed
 
 
@@ -28,21 +39,10 @@ def verify(
             help="Layouts as JSON, CSV, bare columns, .pac or .pck, or studies from qpas export; - for standard input.",
         ),
     ],
-    tolerance: Annotated[
-        float, typer.Option(metavar="DISTANCE", help="Forgive faults up to this size, for rounded coordinates.")
-    ] = 0,
-    balance: Annotated[
-        bool,
-        typer.Option(
-            help="Check that the centre of mass is on the axis. A file's max_imbalance is checked either way."
-        ),
-    ] = True,
-    radius: Annotated[
-        float | None, typer.Option(metavar="R", help="The container's radius, for a file that leaves it out.")
-    ] = None,
-    disc_radius: Annotated[
-        float | None, typer.Option(metavar="r", help="The radius of equal discs, for a file that has only positions.")
-    ] = None,
+    tolerance: Tolerance = 0,
+    balance: Balance = True,
+    radius: Container = None,
+    disc_radius: DiscRadius = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
@@ -56,12 +56,8 @@ def verify(
     from qpas.formats.reading.layouts import read_claim
     from qpas.formats.reading.options import ReadOptions
     from qpas.formats.reading.source.file_bytes import read_bytes
-    from qpas.problem.instance import LARGEST_RADIUS
 
     check_number("tolerance", tolerance, zero=True)
-    for what, value in ("radius", radius), ("disc radius", disc_radius):
-        if value is not None:
-            check_number(what, value, most=LARGEST_RADIUS)
     options, statuses = ReadOptions(decimal, encoding, sheet, tuple(column or ()), missing_mass, hidden_rows), []
     studies = {name for name in files if name.lower().endswith(".zip")}
     if studies and (tolerance or not balance or radius or disc_radius):
@@ -74,7 +70,7 @@ def verify(
             if name in studies:
                 passed = _verify_study(name)
             else:
-                claim = read_claim(read_bytes(name), name, options, radius, disc_radius)
+                claim = read_claim(read_bytes(name), name, options, radius, disc_radius, balance)
                 tell(claim.how, *warnings_of(claim.doubts, has_radius=radius is not None))
                 passed = _verify_layout(claim, tolerance, balance)
             statuses.append(0 if passed else ILLEGAL)
@@ -116,34 +112,41 @@ def _verify_study(name: str) -> bool:
 
 
 def _verify_layout(stated: "Claim", tolerance: float, balance: bool) -> bool:
-    from qpas.console import counted, say
+    from qpas.console import counted, print_table, say
+    from qpas.formats.writing.figures import with_unit
+    from qpas.formats.writing.rule_table import HEADINGS, rule_rows
+    from qpas.problem.dimensions import INERTIA, LENGTH, MOMENT
+    from qpas.problem.margins import AT_WALL
     from qpas.problem.verify import faults
 
     claim, instance = stated.layout, stated.layout.instance
-    if not balance and not instance.rules.max_imbalance:
-        instance = replace(instance, balance=False)
-    exact = faults(instance, claim.centers, claim.radius)
-    found = faults(instance, claim.centers, claim.radius, tolerance) if exact and tolerance else exact
+    exact = faults(instance, claim.all_centers, claim.radius)
+    found = faults(instance, claim.all_centers, claim.radius, tolerance) if exact and tolerance else exact
     verdict = "Illegal" if found else f"Legal within {tolerance:g}" if exact else "Legal, exactly"
-    within = f" in R0 = {claim.radius!r}" * stated.has_container
-    say(f"{verdict}: {counted(len(instance), 'disc')}{within}.", *(f"  {each.rule}: {each.message}" for each in exact))
+    within = f" in R0 = {with_unit(repr(claim.radius), instance, LENGTH)}" * stated.has_container
+    say(f"{verdict}: {counted(instance.parts, 'disc')}{within}.", *(f"  {each.rule}: {each.message}" for each in exact))
+    if any(fault.rule == "wall" for fault in found) and not claim.wall_fault(tolerance):
+        say("The discs do fit the file's container, so its R0 is out of date; qpas draw --out NEW.json works it out.")
     if not stated.has_container and not instance.rules.deck_radius:
         say("No container was checked, since the file states none; give one with --radius.")
-    if instance.clearance or instance.wall_clearance:
-        say(f"Clearances asked for: {instance.clearance:g} between discs, {instance.wall_clearance:g} at the wall.")
     if instance.rules:
-        figures, objective = {"inertia": f"Inertia about the axis: {claim.inertia:.10g}."}, instance.rules.objective
+        objective = instance.rules.objective
+        figures = {"inertia": f"Inertia about the axis: {with_unit(f'{claim.inertia:.10g}', instance, INERTIA)}."}
         if objective.container_is_given:
-            figures.setdefault(objective.metric, f"The {objective.words} is {claim.score:.10g}.")
+            score = with_unit(f"{claim.score:.10g}", instance, objective.unit)
+            figures.setdefault(objective.metric, f"The {objective.words} is {score}.")
         say(" ".join([f"Deck rules checked: {', '.join(instance.rules.names)}.", *figures.values()]))
+    has_wall = stated.has_container or instance.rules.deck_radius
+    if rows := [row for row in rule_rows(claim, tolerance, MOST_PER_RULE) if has_wall or row[0] != AT_WALL]:
+        print_table(HEADINGS, rows, numeric=(2, 3, 4))
     if instance.balance:
-        say(f"J = {claim.imbalance:.3g}.")
+        say(f"J = {with_unit(f'{claim.imbalance:.3g}', instance, MOMENT)}.")
     else:
         say(
             "Balance was not checked"
             + (": the file has no masses, or says that it is not balanced." if balance else ".")
         )
-    say(*_needs(replace(claim, instance=instance), {fault.rule: fault.size for fault in exact}, stated.has_container))
+    say(*_needs(claim, {fault.rule: fault.size for fault in exact}, stated.has_container))
     return not found
 
 
@@ -152,9 +155,9 @@ def _needs(layout: "Layout", flaws: dict[str, float], has_container: bool) -> It
     from qpas.problem.legalise import legalise
     from qpas.problem.verify import needed_radius
 
-    instance, centers = layout.instance, layout.centers
-    needed = needed_radius(instance, centers)
-    yield f"As they stand, the discs need a radius of {needed!r}{'' if has_container else ' about (0, 0)'}."
+    instance, centers = layout.instance, layout.all_centers
+    needed, unit = needed_radius(instance, centers), f" {instance.unit}".rstrip()
+    yield f"As they stand, the discs need a radius of {needed!r}{unit}{'' if has_container else ' about (0, 0)'}."
     if instance.rules or flaws.get("overlap", 0) >= instance.radii.min() or (has_container and not flaws):
         return  # rules forbid scaling, and scaling cannot mend a heap
     if not instance.balance:
@@ -164,6 +167,6 @@ def _needs(layout: "Layout", flaws: dict[str, float], has_container: bool) -> It
         centers -= own_centre(centers, instance.radii)
     mended = needed_radius(instance, legalise(instance, centers))
     if flaws.keys() - {"wall"}:
-        yield f"Centred and spread until it is legal, the layout needs {mended!r}."
+        yield f"Centred and spread until it is legal, the layout needs {mended!r}{unit}."
     elif mended < needed * (1 - NOTICEABLE):
-        yield f"Centred, the layout needs {mended!r}."
+        yield f"Centred, the layout needs {mended!r}{unit}."

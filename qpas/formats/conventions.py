@@ -1,16 +1,32 @@
 """What the writers of our own files and their readers must agree on."""
 
+import math
 import re
+from dataclasses import replace
+from typing import Any
 
 from qpas.problem.instance import Instance
+from qpas.problem.layout import Layout
 from qpas.problem.rules import RULES, Rules
+from qpas.problem.verify import faults
 
-LAYOUT_FORMAT = 1
+LAYOUT_FORMATS = 1, 2
 RULE_LENGTHS = "fixed_x", "fixed_y", "min_offset", "max_offset", "away_by"  # the columns of deck rules that are numbers
-RULE_COLUMNS = *RULE_LENGTHS, "away_from"
+RULE_COLUMNS = *RULE_LENGTHS, "away_from", "keep_out"
+START_COLUMNS = "start_x", "start_y"  # in a layout of least movement, where each part was
 
 # A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe comes first.
 FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
+
+
+def format_of(layout: Layout) -> int:
+    """2 if a reader of format 1 would give the wrong verdict, since it takes each keep-out zone for a pinned disc."""
+    instance, rules = layout.instance, layout.instance.rules
+    if not rules.keep_out:
+        return 1
+    as_format_1 = replace(instance, rules=replace(rules, fixed={**rules.fixed, **rules.keep_out}, keep_out={}))
+    verdicts = {bool(faults(each, layout.all_centers, layout.radius)) for each in (instance, as_format_1)}
+    return len(verdicts)
 
 
 def stated_rules(rules: Rules) -> dict[str, float]:
@@ -22,6 +38,14 @@ def stated_units(instance: Instance) -> dict[str, str]:
     return {key: unit for key in ("unit", "mass_unit") if (unit := getattr(instance, key))}
 
 
-def rules_of_disc(rules: Rules, disc: int) -> dict[str, float]:
-    """The keys that a layout file has for one disc's rules. Separations belong to pairs, and are not among them."""
-    return {key: value for rule in RULES for key, value in rule.keys_of_disc(rules, disc).items()}
+def keys_of_disc(instance: Instance, disc: int) -> dict[str, Any]:
+    """The keys that a layout file has for one disc, beyond its label, size, mass and centre.
+
+    Separations belong to pairs, and are not among them.
+    """
+    keys: dict[str, Any] = {
+        key: value for rule in RULES for key, value in rule.keys_of_disc(instance.rules, disc).items()
+    }
+    if instance.start is not None and instance.rules.objective.from_start and not math.isnan(instance.start[disc, 0]):
+        keys |= dict(zip(START_COLUMNS, instance.start[disc].tolist(), strict=True))
+    return keys | ({"description": instance.descriptions[disc]} if instance.descriptions else {})

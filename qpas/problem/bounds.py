@@ -8,26 +8,49 @@ from qpas.problem.instance import Floats, Instance
 from qpas.problem.legalise import legalise
 from qpas.problem.rules.rule import SHAVE
 
+CLEARANCE = "the clearance"
 RING_SLACK = 1e-13  # a share of a ring's radius, added so that rounding cannot make tiny discs overlap
 
 
 def lower_bound(instance: Instance) -> float:
     """A radius below which no legal layout exists."""
-    discs = instance.padded
-    if len(discs) == 1 and not instance.rules:
+    if len(instance) == 1 and not instance.rules:
         return float(instance.radii[0]) + instance.wall_clearance
-    largest = np.sort(discs.radii)[::-1][:6].tolist()
-    bounds = [simple_bound(discs), *(bound for rule in discs.rules_that_apply for bound in rule.bounds(discs))]
+    return max(_bounds_by_cause(instance).values())
+
+
+def why_too_small(instance: Instance, radius: float) -> list[str]:
+    """The causes that each prove this radius too small, in words. Empty if the sizes alone do."""
+    if _size_bound(instance) * (1 - 2 * SHAVE) > radius:
+        return []
+    causes = [cause for cause, bound in _bounds_by_cause(instance).items() if bound > radius]
+    if CLEARANCE in causes:  # every other bound includes the clearances
+        return [CLEARANCE] * bool(instance.clearance or instance.wall_clearance)
+    return causes
+
+
+def _bounds_by_cause(instance: Instance) -> dict[str, float]:
+    discs = instance.padded
+    bounds = {CLEARANCE: _size_bound(discs)}
+    for rule in discs.rules_that_apply:
+        bounds[rule.words] = max((bounds.get(rule.words, 0.0), *rule.bounds(discs)))
+    return {cause: float(bound) * (1 - SHAVE) + instance.rim for cause, bound in bounds.items()}
+
+
+def _size_bound(discs: Instance) -> float:
+    """From the parts' radii alone."""
+    largest = np.sort(discs.radii[: discs.parts])[::-1][:6].tolist()
+    bounds = [simple_bound(discs)]
     # Two of any k centres lie within 2π/k of each other, seen from the origin. Up to k = 6 that forces a ring.
     bounds += [radius * (1 + 1 / math.sin(math.pi / k)) for k, radius in enumerate(largest[1:], 2)]
     if len(largest) > 2:
         bounds.append(_three_disc_bound(*largest[:3]))
-    return float(max(bounds)) * (1 - SHAVE) + instance.rim
+    return max(bounds)
 
 
 def simple_bound(discs: Instance) -> float:
     """The container holds the discs' area, and the two largest side by side."""
-    return max(discs.rms_radius * math.sqrt(len(discs)), float(np.sort(discs.radii)[-2:].sum()))
+    return max(discs.rms_radius * math.sqrt(discs.parts), float(np.sort(discs.radii[: discs.parts])[-2:].sum()))
 
 
 def _three_disc_bound(a: float, b: float, c: float) -> float:

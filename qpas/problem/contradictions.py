@@ -7,7 +7,6 @@ import numpy as np
 
 from qpas.errors import InputError
 from qpas.problem.instance import Instance
-from qpas.problem.rules import RULES, Rules
 from qpas.problem.verify import faults
 
 ROUNDING = 1e-14  # a fault below this share of the radius comes from the decimal figures' rounding to binary
@@ -32,17 +31,9 @@ def _contradictions(instance: Instance) -> Iterator[str]:
 def _among_pinned(instance: Instance) -> Iterator[str]:
     """The faults that the exact check finds in the pinned discs alone."""
     places = instance.rules.places
-    kept = {disc: new for new, disc in enumerate(sorted(places))}
-    centers, discs = np.array([places[disc] for disc in kept]), list(kept)
-    pinned = replace(
-        instance,
-        radii=instance.radii[discs],
-        masses=instance.masses[discs],
-        labels=tuple(instance.labels[disc] for disc in discs),
-        origins=tuple(instance.origin_of(disc) for disc in discs),
-        balance=instance.balance and len(discs) == len(instance),
-        rules=Rules(**{name: value for rule in RULES for name, value in rule.among(instance.rules, kept).items()}),
-    )
+    discs = sorted(places)
+    centers = np.array([places[disc] for disc in discs])
+    pinned = replace(instance.only(discs), balance=instance.balance and len(discs) == len(instance))
     radius = float((np.hypot(*centers.T) + pinned.radii).max()) + instance.wall_clearance
     for fault in faults(pinned, centers, radius):
         if fault.rule in ("balance", "max_imbalance"):

@@ -6,13 +6,14 @@ Floating point settles the clear cases, and rational arithmetic settles the rest
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qpas.problem.arrays import Floats
+from qpas.problem.arrays import Floats, Ints
 from qpas.problem.pairs import EPSILON, close_pairs, is_heap
 
 if TYPE_CHECKING:
@@ -29,11 +30,14 @@ class Fault:
     rule: str  # as the user knows it, such as min_offset
     size: float  # a distance
     message: str
+    discs: tuple[int, ...] = ()  # those that the message names
 
 
 def extents(instance: Instance, centers: Floats) -> Floats:
-    """The container radius that each disc needs, to rounding."""
-    return np.hypot(centers[:, 0], centers[:, 1]) + instance.radii + instance.wall_clearance
+    """The container radius that each disc needs, to rounding. A keep-out zone needs none, and has minus infinity."""
+    reach = np.hypot(centers[:, 0], centers[:, 1]) + instance.radii + instance.wall_clearance
+    reach[instance.parts :] = -np.inf
+    return reach
 
 
 def moment(instance: Instance, centers: Floats) -> tuple[Fraction, Fraction]:
@@ -60,11 +64,37 @@ def exact_depth(instance: Instance, centers: Floats, i: int, j: int, gap: float,
     return float(excess / (2 * need)) + tolerance if need > 0 and excess > 0 else None
 
 
-def overlap(instance: Instance, centers: Floats, tolerance: float) -> Fault | None:
+def colliding_pairs(
+    instance: Instance, centers: Floats, gap: float, with_zones: bool = False
+) -> Iterator[tuple[Ints, Ints, Floats]]:
+    """Like `close_pairs`, for the pairs of two parts, or else for those of a part and a keep-out zone."""
+    count = len(instance) if with_zones else instance.parts
+    for first, second, distance in close_pairs(centers[:count], instance.radii[:count], gap) if count else ():
+        wanted = instance.can_collide(first, second) & ((np.maximum(first, second) >= instance.parts) == with_zones)
+        yield first[wanted], second[wanted], distance[wanted]
+
+
+def least_gap(instance: Instance, centers: Floats, with_zones: bool = False) -> list[tuple[float, tuple[int, ...]]]:
+    """The least gap between discs that could collide, to rounding, and that pair. Empty if there is no such pair."""
+    reach, widest = instance.clearance + float(instance.radii.min()) / 100, 3 * float(np.abs(centers).max())
+    while True:
+        found, visited = [], 0
+        for first, second, distance in colliding_pairs(instance, centers, reach, with_zones):
+            if len(gaps := distance - instance.radii[first] - instance.radii[second]):
+                least = int(gaps.argmin())
+                found.append((float(gaps[least]), tuple(sorted((int(first[least]), int(second[least]))))))
+            if is_heap(visited := visited + int(np.count_nonzero(gaps < 0)), len(instance)):
+                break
+        if reach > widest or (found and min(found)[0] <= reach):
+            return sorted(found)[:1]
+        reach = min(found)[0] if found else 4 * reach
+
+
+def overlap(instance: Instance, centers: Floats, tolerance: float, with_zones: bool = False) -> Fault | None:
     """The worst overlap. A heap may have n²/2 of them, so there it is the worst of the first ones found."""
     worst: tuple[float, int, int] | None = None
     overlaps = 0
-    for first, second, distance in close_pairs(centers, instance.radii, instance.clearance):
+    for first, second, distance in colliding_pairs(instance, centers, instance.clearance, with_zones):
         need = instance.radii[first] + instance.radii[second] + instance.clearance
         depth, doubt = need - distance, DOUBT * (need + tolerance)
         found = []
@@ -82,9 +112,10 @@ def overlap(instance: Instance, centers: Floats, tolerance: float) -> Fault | No
             break
     if worst is None:
         return None
-    names = " and ".join(instance.name_of(disc) for disc in sorted(worst[1:]))
+    discs = tuple(sorted(worst[1:]))
+    names = " and ".join(map(instance.name_of, discs))
     verb = "are too close" if instance.clearance else "overlap"
-    return Fault("overlap", worst[0], f"discs {names} {verb} by {worst[0]:.3g}")
+    return Fault("overlap", worst[0], f"discs {names} {verb} by {worst[0]:.3g}", discs)
 
 
 def wall_breach(instance: Instance, centers: Floats, radius: float, tolerance: float) -> Fault | None:
@@ -94,5 +125,5 @@ def wall_breach(instance: Instance, centers: Floats, radius: float, tolerance: f
         if not is_inside(instance, centers, disc, Fraction(radius) + Fraction(tolerance)):
             size = max(float(reach[disc]) - radius, math.ulp(radius) / 2)
             verb = "is too close to" if instance.wall_clearance else "crosses"
-            return Fault("wall", size, f"disc {instance.name_of(disc)} {verb} the wall by {size:.3g}")
+            return Fault("wall", size, f"disc {instance.name_of(disc)} {verb} the wall by {size:.3g}", (disc,))
     return None

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -11,20 +11,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qpas.errors import InputError, check_number, check_switch, quote
+from qpas.errors import InputError, check_number, check_switch, check_whole, quote
 from qpas.problem.arrays import Floats
 from qpas.problem.arrays import Ints as Ints
+from qpas.problem.dimensions import unit_for
 from qpas.problem.objectives import DEFAULT_OBJECTIVE, objective_named
-from qpas.problem.rules import LIMITS, RULES, Apart, Fixed, Offsets, Rule, Rules
+from qpas.problem.rules import LIMITS, RULES, START, Apart, Fixed, KeepOut, Offsets, Rule, Rules
+from qpas.problem.rules.values import LARGEST_LENGTH, frozen
 
 MAX_DISCS = 20_000
 # Within these sizes no square, moment or sum of them leaves the range of a double.
 SMALLEST_RADIUS, LARGEST_RADIUS, LARGEST_MASS = 1e-60, 1e60, 1e180
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Discs in input order. Build one with `Instance.of`, which checks them."""
+    """The parts in input order, and then any keep-out zones; both are *discs*. `Instance.of` checks and builds one."""
 
     radii: Floats
     masses: Floats
@@ -38,6 +40,8 @@ class Instance:
     unpadded: "Instance | None" = None  # in the result of `padded`, the instance that it was made from
     unit: str = ""  # of every length, if the discs' file names one
     mass_unit: str = ""
+    descriptions: tuple[str, ...] = ()  # of each disc, if its list labels it with a mere item number and has them
+    start: Floats | None = None  # the centres that a search sets out from, with NaN for a disc that has none
 
     @classmethod
     def of(
@@ -67,39 +71,151 @@ class Instance:
         max_imbalance: Any = None,
         minimise: Any = DEFAULT_OBJECTIVE.name,
         radius: Any = None,
+        start: ArrayLike | None = None,
         **limits: Any,
     ) -> "Instance":
         """The same discs, with these rules for the whole deck and this objective in place of any earlier ones.
 
         A `max_imbalance` holds even without `balance`, and 0 means balance. `limits` takes the other `LIMITS` by name.
+        Without a `start`, an earlier one stays only if the objective needs it.
         """
         limits["max_imbalance"] = max_imbalance
         limits |= {rule.name: rule.checked(limits.get(rule.name)) for rule in LIMITS}
         objective = objective_named(minimise)
         if objective.container_is_given and radius is None:
             raise InputError(f"the least {objective.words} needs the deck's radius as well")
+        start = self._checked_start(start) if start is not None else self.start if objective.from_start else None
+        if objective.from_start and start is None:
+            raise InputError(f"the least {objective.words} needs a layout to start from as well")
         deck_radius = check_number("radius", radius, most=LARGEST_RADIUS) if objective.container_is_given else None
         return replace(
             self,
-            balance=check_switch("balance", balance) or max_imbalance is not None,
+            start=start,
+            balance=(check_switch("balance", balance) and not objective.is_imbalance) or max_imbalance is not None,
             clearance=check_number("clearance", clearance, zero=True, most=LARGEST_RADIUS),
             wall_clearance=check_number("wall_clearance", wall_clearance, zero=True, most=LARGEST_RADIUS),
             rules=replace(self.rules, deck_radius=deck_radius, objective=objective, **limits),
         )
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The arguments of `under` that give this instance's rules for the whole deck, and its objective."""
+        own = {key: getattr(self, key) for key in ("balance", "clearance", "wall_clearance")}
+        return own | self.rules.limits | {"minimise": self.rules.minimise, "radius": self.rules.deck_radius}
+
+    def _checked_start(self, start: ArrayLike) -> Floats:
+        try:
+            given = np.array(start, dtype=np.float64)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"start must be a Layout or an (n, 2) array of centres, not {quote(start)}") from None
+        if given.shape != (self.parts, 2):
+            raise InputError(f"start has shape {given.shape}, not {(self.parts, 2)}; give NaN for a new part")
+        missing = np.isnan(given)
+        if (missing[:, 0] != missing[:, 1]).any() or (np.abs(given) > LARGEST_LENGTH).any():
+            raise InputError("each centre of start must be two finite numbers, or two NaN for a new part")
+        if missing.all():
+            raise InputError("start gives no part a place")
+        return _frozen(np.concatenate([given, np.full((len(self) - self.parts, 2), np.nan)]))
+
     def with_rules(self, fixed: Any = None, offsets: Any = None, apart: Any = None) -> "Instance":
-        """The same discs, some of them pinned, kept at an offset, or kept apart. What `under` set stays."""
-        n = len(self)
-        rules = replace(
-            self.rules,
-            fixed=Fixed.checked(n, fixed),
-            offsets=Offsets.checked(n, offsets),
-            apart=Apart.checked(n, apart),
+        """The same discs, some of them also pinned, kept at an offset, or kept apart. What `under` set stays."""
+        added: dict[str, Mapping[Any, Any]] = {
+            "fixed": Fixed.checked(self.parts, fixed),
+            "offsets": Offsets.checked(self.parts, offsets),
+            "apart": Apart.checked(len(self), apart),
+        }
+        values: dict[str, Any] = {name: frozen({**getattr(self.rules, name), **added[name]}) for name in added}
+        return replace(self, rules=replace(self.rules, **values))
+
+    def with_zones(self, zones: Any) -> "Instance":
+        """The same discs, and after them a keep-out zone without mass for each (x, y, radius)."""
+        if zones is None or not (circles := KeepOut.checked(zones)):
+            return self
+        n, count = len(self), len(circles)
+        labels = [f"zone {len(self.rules.keep_out) + k + 1}" for k in range(count)]
+        more = Instance.of([radius for _, _, radius in circles], np.zeros(count), labels)
+        check_count(n + count)
+        places = {n + k: (x, y) for k, (x, y, _) in enumerate(circles)}
+        return replace(
+            self,
+            radii=_frozen(np.append(self.radii, more.radii)),
+            masses=_frozen(np.append(self.masses, more.masses)),
+            labels=self.labels + more.labels,
+            descriptions=self.descriptions and self.descriptions + ("",) * count,
+            origins=self.origins and self.origins + tuple(str(zone + 1) for zone in places),
+            start=None if self.start is None else _frozen(np.append(self.start, np.full((count, 2), np.nan), axis=0)),
+            rules=replace(self.rules, keep_out=frozen({**self.rules.keep_out, **places})),
         )
-        return replace(self, rules=rules)
+
+    def with_more(self, label: str, count: int = 1) -> "Instance":
+        """The same list with this many more of the last part that has this label, under its offsets and separations."""
+        if label not in self.labels[: self.parts]:
+            known = ", ".join(map(quote, list(dict.fromkeys(self.labels[: self.parts]))[:8]))
+            raise InputError(f"no part has the label {quote(label)}; there are {known}")
+        model = max(part for part in range(self.parts) if self.labels[part] == label)
+        check_count(len(self) + (count := check_whole("count", count, least=0)))
+        discs = [*range(self.parts), *[model] * count, *range(self.parts, len(self))]
+        grown, copies = self.only(discs), range(self.parts, self.parts + count)
+        rules, kin = grown.rules, [part for part in range(self.parts) if self.labels[part] == label]
+        gaps = {i + j - model: gap for (i, j), gap in rules.apart.items() if model in (i, j)}
+        apart = {(copy, other): gap for copy in copies for other, gap in gaps.items()}
+        if among_kin := max((gaps.get(other, 0.0) for other in kin), default=0.0):
+            apart |= {(copy, other): among_kin for copy in copies for other in (model, *copies) if other < copy}
+        if grown.start is not None:
+            grown = replace(
+                grown, start=_frozen(np.where(np.isin(range(len(discs)), copies)[:, None], np.nan, grown.start))
+            )
+        grown = replace(grown, rules=replace(rules, deck_radius=self.rules.deck_radius, objective=self.rules.objective))
+        return grown.with_rules(offsets=dict.fromkeys(copies, rules.offsets.get(model, (None, None))), apart=apart)
+
+    def only(self, discs: Sequence[int]) -> "Instance":
+        """These discs in this order, with the rules among them but no objective. A repeated disc has no rules."""
+        kept = {disc: new for new, disc in reversed(list(enumerate(discs)))}
+        values = {name: value for rule in RULES for name, value in rule.among(self.rules, kept).items()}
+        values |= {name: frozen(each) for name, each in values.items() if isinstance(each, dict)}
+        return replace(
+            self,
+            radii=_frozen(self.radii[list(discs)]),
+            masses=_frozen(self.masses[list(discs)]),
+            labels=tuple(self.labels[disc] for disc in discs),
+            descriptions=self.descriptions and tuple(self.descriptions[disc] for disc in discs),
+            origins=tuple(self.origin_of(disc) for disc in discs),
+            start=None if self.start is None else _frozen(self.start[list(discs)]),
+            rules=Rules(**values),
+        )
+
+    def __repr__(self) -> str:
+        return f"Instance({self.name!r}, {self.parts} parts, rules={self.rules.names})"
 
     def __len__(self) -> int:
         return len(self.radii)
+
+    @property
+    def parts(self) -> int:
+        """The number of discs that are not keep-out zones."""
+        return len(self.radii) - len(self.rules.keep_out)
+
+    def can_collide(self, first: Any, second: Any) -> Any:
+        """Whether two discs must keep clear of each other. The indices may be arrays."""
+        return np.minimum(first, second) < self.parts
+
+    def rivals_of(self, disc: int) -> Ints:
+        """The other discs that this one must keep clear of."""
+        discs = np.arange(len(self))
+        return np.flatnonzero(self.can_collide(disc, discs) & (discs != disc))
+
+    @property
+    def demands(self) -> list[str]:
+        """What a solver's `honours` must hold for this instance."""
+        return self.rules.names + [START] * (self.start is not None)
+
+    @property
+    def in_balance(self) -> "Instance":
+        """The same instance, under exact balance."""
+        return replace(self, balance=True, rules=replace(self.rules, max_imbalance=0.0))
+
+    def unit_for(self, dimension: str) -> str:
+        return unit_for(dimension, self.unit, self.mass_unit)
 
     @cached_property
     def rules_that_apply(self) -> list[Rule]:
@@ -117,6 +233,13 @@ class Instance:
         total = math.fsum(self.masses)
         return min(self.rules.max_imbalance / total, 1e100) if total else 0.0
 
+    def full_label(self, disc: int) -> str:
+        description = self.descriptions[disc] if self.descriptions else ""
+        return f"{self.labels[disc]}: {description}" if description else self.labels[disc]
+
+    def short_label(self, disc: int) -> str:
+        return (self.descriptions[disc] if self.descriptions else "") or self.labels[disc]
+
     def origin_of(self, disc: int) -> str:
         return self.origins[disc] if self.origins else str(disc + 1)
 
@@ -133,7 +256,7 @@ class Instance:
 
     @cached_property
     def rms_radius(self) -> float:
-        return math.sqrt(math.fsum(self.radii**2) / len(self))
+        return math.sqrt(math.fsum(self.radii[: self.parts] ** 2) / self.parts)
 
     @cached_property
     def digest(self) -> str:
@@ -148,8 +271,7 @@ class Instance:
         radii, rules = self.radii, replace(self.rules, **values)
         if self.clearance:
             half = Fraction(self.clearance) / 2
-            radii = np.array([_round_up(Fraction(radius) + half) for radius in radii.tolist()])
-            radii.flags.writeable = False
+            radii = _frozen(np.array([_round_up(Fraction(radius) + half) for radius in radii.tolist()]))
         return replace(
             self, radii=radii, clearance=0.0, wall_clearance=0.0, rules=rules, unpadded=self.unpadded or self
         )
@@ -185,8 +307,12 @@ def _column(name: str, values: ArrayLike) -> Floats:
         column = None
     if column is None or column.ndim != 1:
         raise InputError(f"{name} must be a flat list of numbers")
-    column.flags.writeable = False  # a solver must not be able to change what it is scored on
-    return column
+    return _frozen(column)
+
+
+def _frozen(values: Floats) -> Floats:
+    values.flags.writeable = False  # a solver must not be able to change what it is scored on
+    return values
 
 
 def _round_up(value: Fraction) -> float:

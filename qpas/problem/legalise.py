@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from qpas.errors import IllegalLayout
 from qpas.problem.instance import Floats, Instance, Ints
 from qpas.problem.pairs import EPSILON, close_pairs, is_heap
-from qpas.problem.verify import in_range
+from qpas.problem.verify import faults, in_range, needed_radius
 
 MARGIN = 8 * EPSILON  # the gap left for the rounding of scaling and centring, as a share of the layout's extent
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
@@ -21,6 +21,10 @@ def legalise(instance: Instance, centers: ArrayLike) -> Floats:
     Deck rules forbid scaling. Under them this only puts pinned discs back, and shifts the others into balance.
     """
     result = checked_centers(instance, centers)
+    if instance.rules.objective.is_imbalance:  # exact balance is best, if a shift reaches it
+        balanced = _rebalanced(instance.in_balance, result.copy())
+        if not faults(instance, balanced, needed_radius(instance, balanced)):
+            return balanced
     if instance.rules:
         return _rebalanced(instance, result)
     for _ in range(ATTEMPTS):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
@@ -10,6 +11,8 @@ import numpy as np
 
 from qpas.errors import check_choice
 from qpas.problem.arrays import Floats
+from qpas.problem.dimensions import AREA, INERTIA, LENGTH, MOMENT
+from qpas.problem.geometry import BALANCE, moment
 
 if TYPE_CHECKING:
     from qpas.problem.instance import Instance
@@ -20,9 +23,11 @@ class Objective(ABC):
     name: ClassVar[str]  # the value of `minimise` that asks for it
     metric: ClassVar[str]  # the name of its score in runs, tables and layout files
     words: ClassVar[str]  # what a sentence calls it, as in "the least …"
-    unit: ClassVar[str]  # of its score
+    unit: ClassVar[str]  # the dimension of its score, in the words mass and length
     container_is_given: ClassVar[bool]  # if so, the user gives the deck's radius, and every layout must fit it
     honoured_as: ClassVar[str | None]  # its name in a solver's `honours`; None if every solver can minimise it
+    from_start: ClassVar[bool] = False  # if so, `pulls` draw each disc to its place in the start, and not to the axis
+    is_imbalance: ClassVar[bool] = False  # if so, the score is J, and balance is no rule
 
     @abstractmethod
     def score(self, instance: Instance, centers: Floats, radius: float) -> float:
@@ -32,12 +37,18 @@ class Objective(ABC):
     def pulls(self, instance: Instance) -> Floats:
         """For each disc, the wᵢ of the score's term Σ wᵢ·|centreᵢ|², which pulls it towards the axis."""
 
+    def anchors(self, instance: Instance) -> Floats:
+        """The point that each disc is pulled towards."""
+        if self.from_start and instance.start is not None:
+            return np.nan_to_num(instance.start)
+        return np.zeros((len(instance), 2))
+
 
 class Radius(Objective):
     name = "radius"
     metric = "R0"
     words = "container radius R0"
-    unit = "length"
+    unit = LENGTH
     container_is_given = False
     honoured_as = None
 
@@ -71,7 +82,7 @@ class PullToAxis(Objective):
 class Inertia(PullToAxis):
     name = "inertia"
     words = "inertia"
-    unit = "mass × length²"
+    unit = INERTIA
     honoured_as = "minimise"  # released plug-ins know it by this name
 
     def coefficients(self, discs: Instance) -> Floats:
@@ -81,7 +92,35 @@ class Inertia(PullToAxis):
         return inertia(instance, centers)
 
 
-OBJECTIVES: dict[str, Objective] = {each.name: each for each in (Radius(), Inertia())}
+class Movement(Objective):
+    name = metric = words = honoured_as = "movement"
+    unit = AREA
+    container_is_given = from_start = True
+
+    def score(self, instance: Instance, centers: Floats, radius: float) -> float:
+        return movement(instance, centers)
+
+    def pulls(self, instance: Instance) -> Floats:
+        assert instance.start is not None
+        return np.isfinite(instance.start[:, 0]).astype(np.float64)
+
+
+class Imbalance(Objective):
+    name = metric = honoured_as = "imbalance"
+    words = "static imbalance"
+    unit = MOMENT
+    container_is_given = is_imbalance = True
+
+    def score(self, instance: Instance, centers: Floats, radius: float) -> float:
+        """J, or 0 for a layout that counts as balanced, so that runs are not ranked by their rounding errors."""
+        imbalance = math.hypot(*moment(instance, centers))
+        return imbalance if imbalance > float(BALANCE) * radius * math.fsum(instance.masses) else 0.0
+
+    def pulls(self, instance: Instance) -> Floats:
+        return np.zeros(len(instance))
+
+
+OBJECTIVES: dict[str, Objective] = {each.name: each for each in (Radius(), Inertia(), Movement(), Imbalance())}
 DEFAULT_OBJECTIVE = OBJECTIVES["radius"]
 
 
@@ -95,6 +134,12 @@ def objective_of_file(has_deck_radius: bool, name: object = None) -> Objective:
         return DEFAULT_OBJECTIVE
     named = objective_named(str(name).lower()) if name else DEFAULT_OBJECTIVE
     return named if named.container_is_given else OBJECTIVES["inertia"]
+
+
+def movement(instance: Instance, centers: Floats) -> float:
+    """Σ distance² of the parts that have a place in the instance's start, from that place."""
+    assert instance.start is not None
+    return float(np.nansum((centers - instance.start) ** 2))
 
 
 def inertia(instance: Instance, centers: Floats) -> float:

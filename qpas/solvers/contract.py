@@ -86,7 +86,7 @@ class Portion(Budget):
 class Report:
     """Takes a solver's layouts, verifies each one that is better, and keeps the best.
 
-    A radius of `enough` or less stops the budget. A solver may put numbers of its own in `counters`.
+    A score of 0, or a radius of `enough` or less, stops the budget. A solver may put numbers of its own in `counters`.
     """
 
     def __init__(
@@ -145,6 +145,8 @@ class Report:
             self.history_by_evaluations.append((done, radius))
             self._noticed = score
         if radius * (1 - 4 * DOUBT) <= self._enough and needed_radius(self._instance, centers) <= self._enough:
+            self._budget.stop()
+        if score == 0:  # no objective is negative
             self._budget.stop()
         if self._watch:
             self._watch(score)

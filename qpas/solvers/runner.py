@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from qpas.errors import Declined, IllegalLayout, InputError, NoLayout, check_choice, check_whole, quote
-from qpas.problem.bounds import lower_bound
+from qpas.problem.bounds import lower_bound, why_too_small
 from qpas.problem.contradictions import check_rules
-from qpas.problem.instance import Instance
+from qpas.problem.instance import Floats, Instance
 from qpas.problem.layout import Fit, Layout
 from qpas.problem.rules import Rules
-from qpas.problem.verify import check_legal, needed_radius
+from qpas.problem.rules.balance import Balance
+from qpas.problem.verify import check_legal, faults, in_range, needed_radius
 from qpas.solvers.contract import Budget, Report
 from qpas.startup import fewer_collections
 
@@ -70,7 +71,7 @@ class Solver:
 
     def check_honours(self, instance: Instance) -> None:
         """Decline an instance with a rule or an objective that the function's attribute `honours` does not name."""
-        if ignored := [name for name in instance.rules.names if name not in getattr(self.function, "honours", ())]:
+        if ignored := [name for name in instance.demands if name not in getattr(self.function, "honours", ())]:
             raise Declined(f"solver {self.name} cannot honour {', '.join(ignored)}; fast and slsqp can")
 
     def warm_up(self, instance: Instance | None = None) -> None:
@@ -108,6 +109,27 @@ class Result:
         return self.history[-1][0]
 
 
+def cannot_fit(instance: Instance, radius: float) -> str:
+    """The proof that the discs cannot fit this radius, and its cause, as sentences without the last full stop."""
+    unit, causes = f" {instance.unit}".rstrip(), why_too_small(instance, radius)
+    text = f"The discs cannot fit a radius of {radius!r}{unit}: "
+    text += f"no layout is smaller than {lower_bound(instance):.12g}{unit}"
+    text += f". The cause is {', and also '.join(causes)}" * bool(causes)
+    advice = ". To get the least imbalance instead, and the trim mass that cancels it, give --minimise imbalance"
+    return text + advice * (causes == [Balance.words] and not instance.rules.objective.is_imbalance)
+
+
+def _start_if_legal(instance: Instance, report: Report) -> Floats | None:
+    """Report the start as it stands, so that the search cannot end worse."""
+    if instance.start is None:
+        return None
+    centers = instance.start.copy()
+    for disc, at in instance.rules.places.items():
+        centers[disc] = at
+    is_legal = in_range(centers) and not faults(instance, centers, needed_radius(instance, centers))
+    return centers if is_legal and report(centers) else None
+
+
 def _hardest_rule(report: Report) -> str:
     text = "No legal layout was found in time, which proves nothing"
     if not (fault := report.nearest_miss):
@@ -141,7 +163,7 @@ def run(
     floor, asked = lower_bound(instance), instance.rules.deck_radius or limits.radius
     possible = asked is not None and asked >= floor
     if instance.rules and asked and not possible:
-        raise NoLayout(f"The discs cannot fit a radius of {asked!r}: no layout is smaller than {floor:.12g}")
+        raise NoLayout(cannot_fit(instance, asked))
     solver.warm_up(instance)
     budget = Budget(limits.seconds, limits.evaluations, asked - instance.rim if asked and possible else None)
     # Any legal layout is enough where the radius asked for is provably too small.
@@ -150,6 +172,7 @@ def run(
         budget.radius, enough = None, -math.inf
     report = Report(instance, budget, enough, watch)
     report.artifacts = report.artifacts if artifacts is None else artifacts
+    start = _start_if_legal(instance, report)
 
     def scored() -> Result:
         runtime = budget.elapsed
@@ -157,18 +180,22 @@ def run(
             raise report.fault
         if report.centers is None:
             raise NoLayout(_hardest_rule(report)) if instance.rules else IllegalLayout("the solver gave no layout")
-        radius = needed_radius(instance, report.centers)
-        check_legal(instance, report.centers, radius)
+        # The report compares rounded radii, so a layout that beat the start there may be an ulp worse.
+        found = [(each, needed_radius(instance, each)) for each in (start, report.centers) if each is not None]
+        centers, radius = min(found, key=lambda each: instance.rules.objective.score(instance, *each))
+        check_legal(instance, centers, radius)
         fit: Fit | None = None
         if asked is not None:
             fit = "fits" if radius <= asked else "not found in time" if possible else "cannot fit"
         history = [*report.history[:-1], (report.history[-1][0], radius)]
         by_evaluations = [*report.history_by_evaluations[:-1], (report.history_by_evaluations[-1][0], radius)]
-        layout = Layout(instance, report.centers, radius, fit)
+        layout = Layout(instance, centers[: instance.parts], radius, fit, asked if fit == "fits" else None)
         return Result(layout, runtime, int(budget.spent), history, report.counters, by_evaluations, report.strategy)
 
     try:
-        if (centers := solver.function(instance.padded, budget, rng, report, **solver.options)) is not None:
+        is_done = budget.stopped  # the start may be good enough
+        centers = None if is_done else solver.function(instance.padded, budget, rng, report, **solver.options)
+        if centers is not None:
             report(centers)
     except KeyboardInterrupt:
         if report.centers is None:

@@ -48,7 +48,7 @@ def read_discs(content: bytes, name: str, options: ReadOptions = PLAIN) -> Readi
             table.taken |= {place for place, each in enumerate(table.headings) if each.axis}
         parts = PartsList(table, tried)
         if is_saved:
-            parts.taken_facts |= {"R0", "r0"}
+            parts.taken_facts |= {"R0", "r0", "container"}
             settings = {} if table.place == "circle" else take_settings(parts)  # a .pac has none
         instance = parts.instance()
         account = [*parts.account(), *["it is a saved layout, whose positions and R0 are not used"] * is_saved]

@@ -3,9 +3,10 @@
 import codecs
 import re
 import shlex
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
 
 from qpas.errors import InputError, check_choice, check_number, quote
 from qpas.formats.conventions import RULE_COLUMNS
@@ -35,6 +36,11 @@ class Doubt(NamedTuple):
         quoted = (f"['{value}']".replace("\n", "','") if "\n" in value else f"'{value}'" for value in self.values)
         return self._with(f'"{key}={value}"' for value in quoted)
 
+    @property
+    def for_python(self) -> str:
+        columns = (value.split("\n") if "\n" in value else value for value in self.values)
+        return self._with(f"{self.option}={value if self.option == 'radius' else repr(value)}" for value in columns)
+
     def _with(self, settings: Iterable[str]) -> str:
         return f"{self.cause}; {self.advice.format(*settings)}"
 
@@ -47,6 +53,15 @@ class Ambiguous(InputError):
         super().__init__(self.doubt.for_command)
 
 
+@contextmanager
+def advising_python() -> Iterator[None]:
+    """Word a refusal's advice as arguments, and not as flags."""
+    try:
+        yield
+    except Ambiguous as error:
+        raise InputError(error.doubt.for_python) from None
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     decimal: str | None = None  # "point" or "comma"
@@ -56,6 +71,20 @@ class ReadOptions:
     missing_mass: str | None = None  # a number, or "r2"
     hidden_rows: str | None = None  # "pack" or "skip"
     first_number: str | None = None  # "count" or "radius"
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "ReadOptions":
+        """From a config or from keyword arguments. `column` is one choice, a list of them, or headings by role."""
+        given = {
+            check_choice("reading option", key, [each.name for each in fields(cls)]): options[key] for key in options
+        }
+        columns = given.pop("column", None) or []
+        if isinstance(columns, Mapping):
+            columns = [f"{role}={name}" for role, name in columns.items()]
+        columns = columns if isinstance(columns, list | tuple) else [columns]
+        return cls(
+            column=tuple(map(str, columns)), **{key: str(value) for key, value in given.items() if value is not None}
+        )
 
     def __post_init__(self) -> None:
         for name, value, choices in (

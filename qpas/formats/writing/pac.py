@@ -4,7 +4,8 @@ from qpas.problem.layout import Layout
 
 
 def to_pac(layout: Layout) -> str:
-    rows = zip(layout.instance.radii.tolist(), *layout.centers.T.tolist(), strict=True)
+    parts = layout.instance.parts
+    rows = zip(layout.instance.radii[:parts].tolist(), *layout.centers.T.tolist(), strict=True)
     head = [
         "#PACKING",
         "#CONTAINER",
@@ -13,6 +14,6 @@ def to_pac(layout: Layout) -> str:
         f"{layout.radius!r} 0 0",
         "#CONTENT",
         "Circle",
-        str(len(layout.instance)),
+        str(parts),
     ]
     return "\n".join([*head, *(" ".join(map(repr, row)) for row in rows), ""])

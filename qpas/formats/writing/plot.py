@@ -2,24 +2,30 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
+from itertools import groupby
+from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib import patches
 from matplotlib.axes import Axes
-from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.collections import EllipseCollection, PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, PathPatch
+from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 
-from qpas.formats.writing.scene import HATCH, INK, MARK, PINNED_OUTLINE, RULE, Scene, Text, scene_of
+from qpas.formats.writing.drawing.picture import picture_of
+from qpas.formats.writing.drawing.shapes import GREY, Circle, Line, Point, Text, View
+from qpas.formats.writing.fonts import fonts_for
 from qpas.problem.layout import Layout
 
-INCHES, EDGE, FOOT = 7.0, 1.04, 0.2  # the picture's width; its half-width and caption, in container radii
-POINTS = 72 * INCHES / (2 * EDGE)  # to the container's radius
-DOTS_PER_INCH = 200
+INCHES, DOTS_PER_INCH = 7.0, 200  # of a picture's width
+MOST_TEXTS = 40  # more texts in one view are drawn as outlines, which is several times faster
+SHARE_BEFORE = {"start": 0.0, "middle": 0.5, "end": 1.0}  # how much of a text lies before its x
 
 
 @contextmanager
@@ -42,58 +48,84 @@ def rendered(figure: Figure, kind: str) -> bytes:
     return content.getvalue()
 
 
-def figure_of(layout: Layout, title: str = "") -> Figure:
-    scene = scene_of(layout)
-    top = EDGE + 0.08 * bool(title)
-    figure = Figure(figsize=(INCHES, INCHES * (top + EDGE + FOOT) / (2 * EDGE)))
-    axes = figure.add_axes((0, 0, 1, 1), xlim=(-EDGE, EDGE), ylim=(-EDGE - FOOT, top))
+def figure_of(layout: Layout, title: str = "", tolerance: float = 0.0) -> Figure:
+    picture = picture_of(layout, title, tolerance)
+    left, bottom, right, top = picture.box
+    figure = Figure(figsize=(INCHES, INCHES * (top - bottom) / (right - left)))
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(left, right), ylim=(bottom, top))
     axes.set_axis_off()
-    sizes = [2 * disc.radius for disc in scene.discs]
-    discs = EllipseCollection(
-        sizes,
-        sizes,
-        0,
-        units="x",
-        offsets=[(disc.x, disc.y) for disc in scene.discs],
-        offset_transform=axes.transData,
-        facecolors=[disc.colour for disc in scene.discs],
-        edgecolors=INK,
-        linewidths=POINTS * scene.outline,
-    )
-    axes.add_collection(discs, autolim=False)
-    axes.add_patch(Circle((0, 0), 1, fill=False, edgecolor=INK, linewidth=1.2))
-    texts = [(0.0, -1.1, 0.044, scene.caption), (0.0, -1.17, 0.038, scene.key), (0.0, 1.05, 0.048, title)]
-    texts.append((0.0, -1.22, 0.034, scene.rule_key))
-    _draw_rules(axes, scene)
-    if outlines := [_outline(text) for text in scene.lettering if text.text.strip()]:
-        axes.add_artist(PathPatch(Path.make_compound_path(*outlines), facecolor=INK, linewidth=0, zorder=3))
-    for x, y, height, text in texts:
-        axes.text(x, y, text, fontsize=POINTS * height, color=INK, ha="center", va="baseline")
-    axes.plot(*scene.centroid, "+", color=MARK, markersize=10, markeredgewidth=1.5, zorder=4)
+    for origin, view in picture.views:
+        draw(axes, view, origin, 72 * INCHES / (right - left))
     return figure
 
 
-def _draw_rules(axes: Axes, scene: Scene) -> None:
-    for x, y, radius, _, _, kind in scene.discs:
-        if kind == "keep-out":
-            axes.add_artist(Circle((x, y), radius, fill=False, hatch="////", edgecolor=HATCH, linewidth=0))
-        elif kind == "pinned":
-            width = min(PINNED_OUTLINE, radius / 3)
-            axes.add_artist(Circle((x, y), radius - width / 2, fill=False, edgecolor=INK, linewidth=POINTS * width))
-    for offset in scene.offsets:
-        axes.add_artist(Circle((0, 0), offset, fill=False, edgecolor=RULE, linestyle=":", linewidth=1))
-    lines = np.reshape(scene.separations, (-1, 2, 2)).tolist()
-    axes.add_collection(LineCollection(lines, colors=RULE, linewidths=1.7, alpha=0.75), autolim=False)
-
-
-def _outline(text: Text) -> Path:
-    """A thousand labels draw several times faster as one shape than as a thousand texts."""
-    glyphs = TextPath((0, 0), text.text, size=1)
-    vertices = np.asarray(glyphs.vertices)
-    middle = (vertices[:, 0].min(initial=0) + vertices[:, 0].max(initial=0)) / 2
-    return Path((vertices - (middle, 0)) * text.height + (text.x, text.baseline), glyphs.codes)
-
-
-def to_picture(layout: Layout, kind: str) -> bytes:
+def to_png(layout: Layout, title: str = "", tolerance: float = 0.0) -> bytes:
     with plain_text():
-        return rendered(figure_of(layout), kind)
+        return rendered(figure_of(layout, title, tolerance), "png")
+
+
+def draw(axes: Axes, view: View, origin: Point, points: float) -> None:
+    """Draw a view with its origin at this place. `points` is the number of them in one unit of length."""
+    drawn = [shape for shape in view.shapes if not isinstance(shape, Text)]
+    for (kind, style, clip), group in groupby(
+        drawn, lambda each: (type(each), each.style, getattr(each, "clip", None))
+    ):
+        shapes: list[Any] = list(group)
+        paint: dict[str, Any] = {"edgecolors": style.edge, "linewidths": points * style.width}
+        paint |= {"facecolors": [shape.fill or "none" for shape in shapes], "linestyles": "--" if style.dashed else "-"}
+        if kind is Line:
+            corners = [np.add(shape.points, origin) for shape in shapes]
+            axes.add_collection(PolyCollection(corners, closed=False, **paint), autolim=False)
+        elif not style.hatched and not clip:
+            sizes, places = [2 * shape.radius for shape in shapes], np.add([shape[:2] for shape in shapes], origin)
+            circles = EllipseCollection(
+                sizes, sizes, 0, units="x", offsets=places, offset_transform=axes.transData, **paint
+            )
+            axes.add_collection(circles, autolim=False)
+        for shape in shapes if style.hatched or clip else ():
+            _draw_zone(axes, shape, origin, points)
+    _draw_texts(
+        axes, [shape for shape in view.shapes if isinstance(shape, Text) and shape.text.strip()], origin, points
+    )
+
+
+def _draw_zone(axes: Axes, shape: Circle | Line, origin: Point, points: float) -> None:
+    """Its hatching is paler than its outline, so they are two patches."""
+    outline: dict[str, Any] = {"edgecolor": shape.style.edge, "linewidth": points * shape.style.width}
+    hatching: dict[str, Any] = {"hatch": "////" * shape.style.hatched, "edgecolor": GREY, "linewidth": 0}
+    for paint in hatching, outline:
+        patch: patches.Patch
+        if isinstance(shape, Circle):
+            patch = patches.Circle((shape.x + origin[0], shape.y + origin[1]), shape.radius, fill=False, **paint)
+        else:
+            patch = patches.Polygon(np.add(shape.points, origin), fill=False, **paint)
+        patch.set_hatch_linewidth(0.4)
+        axes.add_artist(patch)
+        if isinstance(shape, Circle) and (box := shape.clip):
+            corner, size = (box.left + origin[0], box.bottom + origin[1]), (box.right - box.left, box.top - box.bottom)
+            patch.set_clip_path(patches.Rectangle(corner, *size, transform=axes.transData))
+
+
+def _draw_texts(axes: Axes, texts: Sequence[Text], origin: Point, points: float) -> None:
+    families = tuple(fonts_for(text.text for text in texts).families)
+    if len(texts) <= MOST_TEXTS and all(points * text.height >= 1 for text in texts):
+        for x, baseline, height, text, bold, colour, anchor in texts:
+            side = {"start": "left", "middle": "center", "end": "right"}[anchor]
+            font = {"size": points * height, "family": families, "weight": "bold" if bold else "normal"}
+            axes.text(x + origin[0], baseline + origin[1], text, font, color=colour, ha=side, va="baseline")
+        return
+    for colour in {text.colour for text in texts}:
+        shape = Path.make_compound_path(*(_outline(text, families, origin) for text in texts if text.colour == colour))
+        axes.add_artist(patches.PathPatch(shape, facecolor=colour, linewidth=0, zorder=3))
+
+
+def _outline(text: Text, families: tuple[str, ...], origin: Point) -> Path:
+    glyphs = _glyphs(text.text, families, text.bold)
+    vertices = np.asarray(glyphs.vertices)
+    before = (vertices[:, 0].min(initial=0) + vertices[:, 0].max(initial=0)) * SHARE_BEFORE[text.anchor]
+    return Path((vertices - (before, 0)) * text.height + (text.x, text.baseline) + origin, glyphs.codes)
+
+
+@lru_cache(maxsize=1024)
+def _glyphs(text: str, families: tuple[str, ...], bold: bool) -> Path:
+    return TextPath((0, 0), text, size=1, prop=FontProperties(list(families), weight="bold" if bold else "normal"))

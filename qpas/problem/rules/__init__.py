@@ -13,16 +13,19 @@ from qpas.problem.rules.apart import Apart
 from qpas.problem.rules.balance import Balance
 from qpas.problem.rules.deck_radius import DeckRadius
 from qpas.problem.rules.fixed import Fixed
+from qpas.problem.rules.keep_out import KeepOut
 from qpas.problem.rules.offsets import Offsets
 from qpas.problem.rules.rule import Limit, Rule
 
-RULES: tuple[Rule, ...] = Fixed(), Offsets(), Apart(), Balance(), DeckRadius()
+RULES: tuple[Rule, ...] = Fixed(), KeepOut(), Offsets(), Apart(), Balance(), DeckRadius()
 
 LIMITS = tuple(rule for rule in RULES if isinstance(rule, Limit))
 LIMIT_NAMES = tuple(rule.name for rule in LIMITS)
 # A solver promises to keep the deck's radius by naming the objective, so that rule has no name in `honours`.
 HONOURED = tuple(rule for rule in RULES if not isinstance(rule, DeckRadius))
+START = "start"  # a solver's `honours` has this name if it searches from `Instance.start`
 RULE_NAMES = (
+    START,
     *(rule.name for rule in HONOURED),
     *(objective.honoured_as for objective in OBJECTIVES.values() if objective.honoured_as),
 )
@@ -42,6 +45,7 @@ class Rules:
     max_imbalance: float = 0.0
     deck_radius: float | None = None  # set where the objective's container is given
     objective: Objective = DEFAULT_OBJECTIVE
+    keep_out: Mapping[int, tuple[float, float]] = field(default_factory=dict)  # (x, y) of the zones, the last discs
 
     @property
     def minimise(self) -> str:
@@ -60,8 +64,9 @@ class Rules:
 
     @property
     def places(self) -> dict[int, tuple[float, float]]:
-        """The centre of each disc that cannot move: the pinned ones, and those whose max_offset is 0."""
-        return {disc: (0.0, 0.0) for disc, (_, most) in self.offsets.items() if most == 0} | dict(self.fixed)
+        """The centre of each disc that cannot move: the pinned ones, the zones, and those whose max_offset is 0."""
+        on_axis = {disc: (0.0, 0.0) for disc, (_, most) in self.offsets.items() if most == 0}
+        return on_axis | dict(self.fixed) | dict(self.keep_out)
 
     @property
     def circles(self) -> dict[int, float]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,7 @@ from qpas.errors import InputError, check_number
 from qpas.problem.arrays import Floats
 from qpas.problem.geometry import DOUBT, Fault, exact_depth
 from qpas.problem.rules.offsets import held_too_close
-from qpas.problem.rules.rule import Rule
+from qpas.problem.rules.rule import AT_LEAST, SHAVE, Margin, Rule
 from qpas.problem.rules.values import LARGEST_LENGTH, check_index, check_two, frozen, items_of
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ MOST_SEPARATIONS = 200_000
 
 class Apart(Rule):
     name = "apart"
+    words = "a separation"
 
     @staticmethod
     def checked(n: int, apart: Any) -> Mapping[tuple[int, int], float]:
@@ -46,14 +48,21 @@ class Apart(Rule):
             if (exact := exact_depth(instance, centers, i, j, gap, tolerance)) is not None:
                 size, names = max(exact, float(depths[k])), f"{instance.name_of(i)} and {instance.name_of(j)}"
                 message = f"discs {names} are {size:.3g} short of their separation (away_by {gap:g})"
-                return Fault("away_by", size, message)
+                return Fault("away_by", size, message, (i, j))
         return None
 
-    def margin(self, instance: Instance, centers: Floats) -> float:
-        return -float(_shortfalls(instance, centers)[1].max())
+    def margins(self, instance: Instance, centers: Floats) -> Iterator[Margin]:
+        depths = _shortfalls(instance, centers)[1].tolist()
+        for (pair, gap), depth in zip(instance.rules.apart.items(), depths, strict=True):
+            yield Margin("separation", pair, AT_LEAST, gap, gap - depth)
 
     def bounds(self, discs: Instance) -> Iterator[float]:
-        return (discs.radii[i] + discs.radii[j] + gap / 2 for (i, j), gap in discs.rules.apart.items())
+        """Two parts lie side by side. A keep-out zone need not be inside the container, but has its place."""
+        for (i, j), gap in discs.rules.apart.items():
+            if j < discs.parts:
+                yield discs.radii[i] + discs.radii[j] + gap / 2
+            elif i < discs.parts:
+                yield (2 * discs.radii[i] + discs.radii[j] + gap) * (1 - SHAVE) - math.hypot(*discs.rules.keep_out[j])
 
     def contradictions(self, instance: Instance) -> Iterator[str]:
         return held_too_close(instance, instance.rules.apart)

@@ -13,18 +13,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from qpas.problem.arrays import Floats
+from qpas.problem.dimensions import MOMENT
 from qpas.problem.geometry import BALANCE, Fault, moment
 from qpas.problem.pairs import EPSILON
 from qpas.problem.rules.offsets import offset_limits
-from qpas.problem.rules.rule import CLEARLY, SHAVE, Limit
+from qpas.problem.rules.rule import AT_MOST, CLEARLY, SHAVE, Limit, Margin
 
 if TYPE_CHECKING:
     from qpas.problem.instance import Instance
     from qpas.problem.rules import Rules
 
+LEAST_SHARE = 1e-6  # of the mass; where the parts have less, rounding would spoil the bound from their levers
+FOR_IMBALANCE = "; minimise the imbalance instead, to learn what trim mass is needed"
+
 
 class Balance(Limit):
     name = "max_imbalance"
+    words = "balance"
 
     def is_set(self, rules: Rules) -> bool:
         """A limit of 0 is plain balance, which every solver keeps."""
@@ -56,17 +61,20 @@ class Balance(Limit):
         offset = math.hypot(x / total, y / total)
         return Fault("balance", offset, f"the centroid is {offset:.3g} off centre (J = {math.hypot(x, y):.3g})")
 
-    def margin(self, instance: Instance, centers: Floats) -> float:
-        return instance.centroid_slack - _centroid_offset(instance, centers)
+    def margins(self, instance: Instance, centers: Floats) -> Iterator[Margin]:
+        imbalance = math.hypot(*moment(instance, centers))
+        typical = float(instance.masses @ (np.hypot(*centers.T) + instance.radii))
+        yield Margin("static imbalance J", (), AT_MOST, instance.rules.max_imbalance, imbalance, MOMENT, typical)
 
     def bounds(self, discs: Instance) -> Iterator[float]:
-        if len(discs) > 1:
-            yield _lever_bound(discs) * (1 - SHAVE * bool(discs.rules)) - discs.centroid_slack
+        if discs.parts > 1 and (share := 1 - math.fsum(discs.weights[discs.parts :])) > LEAST_SHARE:
+            slack = discs.centroid_slack + _lever_of(discs, discs.rules.keep_out) * CLEARLY
+            yield (_lever_bound(discs) * (1 - SHAVE * bool(discs.rules) / share) - slack) / share
         places = discs.rules.places
         if places and (free := [disc for disc in range(len(discs)) if disc not in places]):
             # The free discs, all at the wall on one side, must be able to balance the pinned ones.
             weights, farthest_pin = discs.weights[free], max(math.hypot(*at) for at in places.values())
-            lever = _lever_of_pinned(discs) - (SHAVE * farthest_pin + discs.centroid_slack)
+            lever = _lever_of(discs, places) - (SHAVE * farthest_pin + discs.centroid_slack)
             yield (lever + math.fsum(weights * discs.radii[free]) * (1 - SHAVE)) / (math.fsum(weights) + SHAVE)
 
     def contradictions(self, instance: Instance) -> Iterator[str]:
@@ -78,7 +86,7 @@ class Balance(Limit):
         free = [disc for disc in np.flatnonzero(weights).tolist() if disc not in places]
         if np.isinf(farthest[free]).sum() > 1:
             return
-        pinned = _lever_of_pinned(instance)
+        pinned = _lever_of(instance, places)
         least, most = (np.append(weights[free] * offsets[free], pinned) for offsets in (nearest, farthest))
         lever = int(np.argmax(least + most))
         extent = max(instance.radii.max(), nearest.max())
@@ -88,7 +96,8 @@ class Balance(Limit):
                 yield f"nothing can balance disc {instance.name_of(free[lever])} at its min_offset"
             else:
                 why = "are held too near the axis" if free else "have no mass"
-                yield f"the pinned discs ({instance.names_of(list(places))}) are off balance, and the others {why}"
+                names = instance.names_of(list(places))
+                yield f"the pinned discs ({names}) are off balance, and the others {why}{FOR_IMBALANCE}"
 
     def among(self, rules: Rules, kept: Mapping[int, int]) -> dict[str, Any]:
         return {"max_imbalance": rules.max_imbalance}
@@ -98,9 +107,9 @@ def _centroid_offset(instance: Instance, centers: Floats) -> float:
     return math.hypot(*(math.fsum(instance.weights * axis) for axis in centers.T))
 
 
-def _lever_of_pinned(instance: Instance) -> float:
-    """How far the pinned discs alone move the centroid from the axis."""
-    places, weights = instance.rules.places, instance.weights
+def _lever_of(instance: Instance, places: Mapping[int, tuple[float, float]]) -> float:
+    """How far the discs in these places alone move the centroid from the axis."""
+    weights = instance.weights
     return math.hypot(*(math.fsum(weights[disc] * at[axis] for disc, at in places.items()) for axis in (0, 1)))
 
 
@@ -108,8 +117,10 @@ def _lever_bound(discs: Instance) -> float:
     """Balance keeps a heavy disc near the axis, and the largest other disc must still fit between it and the wall.
 
     Balance gives wᵢ·|xᵢ| ≤ Σ wₖ·(R − rₖ) over k ≠ i, and disc j needs R ≥ rᵢ + 2·rⱼ − |xᵢ|.
+    This returns the bound on R times the parts' share of the mass, if the keep-out zones are in balance.
     """
-    second, first = np.argsort(discs.radii)[-2:]
-    other = np.full(len(discs), discs.radii[first])
-    other[first] = discs.radii[second]
-    return math.fsum(discs.weights * discs.radii) + 2 * float(np.max(discs.weights * other))
+    radii, weights = discs.radii[: discs.parts], discs.weights[: discs.parts]
+    second, first = np.argsort(radii)[-2:]
+    other = np.full(discs.parts, radii[first])
+    other[first] = radii[second]
+    return math.fsum(weights * radii) + 2 * float(np.max(weights * other))

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from qpas.problem.arrays import Floats
-from qpas.problem.geometry import Fault, extents, wall_breach
-from qpas.problem.rules.rule import Rule
+from qpas.problem.geometry import Fault, wall_breach
+from qpas.problem.rules.rule import Margin, Rule
 
 if TYPE_CHECKING:
     from qpas.problem.instance import Instance
@@ -22,10 +22,11 @@ class DeckRadius(Rule):
     def fault(self, instance: Instance, centers: Floats, radius: float, tolerance: float) -> Fault | None:
         if (breach := wall_breach(instance, centers, deck := _radius(instance), tolerance)) is None:
             return None
-        return Fault("deck radius", breach.size, f"on a deck of radius {deck:g}, {breach.message}")
+        return Fault("deck radius", breach.size, f"on a deck of radius {deck:g}, {breach.message}", breach.discs)
 
-    def margin(self, instance: Instance, centers: Floats) -> float:
-        return _radius(instance) - float(extents(instance, centers).max())
+    def margins(self, instance: Instance, centers: Floats) -> tuple[Margin, ...]:
+        """None, since the gap to the wall, which every layout has, is measured to this radius."""
+        return ()
 
     def padded(self, instance: Instance) -> float:
         return _radius(instance) - instance.rim

@@ -12,7 +12,7 @@ import numpy as np
 from qpas.errors import check_number
 from qpas.problem.arrays import Floats
 from qpas.problem.geometry import BALANCE, DOUBT, Fault
-from qpas.problem.rules.rule import CLEARLY, Rule
+from qpas.problem.rules.rule import AT_LEAST, AT_MOST, CLEARLY, Margin, Rule
 from qpas.problem.rules.values import LARGEST_LENGTH, check_index, check_two, frozen, items_of
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ ANYWHERE = 0, math.inf
 
 class Offsets(Rule):
     name = "offsets"
+    words = "a min_offset"
 
     @staticmethod
     def checked(n: int, offsets: Any) -> Mapping[int, tuple[float, float]]:
@@ -44,12 +45,15 @@ class Offsets(Rule):
         if not found:
             return None
         size, key, how, disc = max(found)
-        return Fault(key, size, f"disc {instance.name_of(disc)} is {how} the axis for its {key}, by {size:.3g}")
+        return Fault(
+            key, size, f"disc {instance.name_of(disc)} is {how} the axis for its {key}, by {size:.3g}", (disc,)
+        )
 
-    def margin(self, instance: Instance, centers: Floats) -> float:
-        least, most = np.array(list(instance.rules.offsets.values())).T
-        offsets = np.hypot(*centers[list(instance.rules.offsets)].T)
-        return float(min(np.min(offsets - least, where=least > 0, initial=np.inf), np.min(most - offsets)))
+    def margins(self, instance: Instance, centers: Floats) -> Iterator[Margin]:
+        for disc, span in instance.rules.offsets.items():
+            for relation, limit, default in zip((AT_LEAST, AT_MOST), span, ANYWHERE, strict=True):
+                if limit != default:
+                    yield Margin("offset from the axis", (disc,), relation, limit, math.hypot(*centers[disc]))
 
     def bounds(self, discs: Instance) -> Iterator[float]:
         return (least + discs.radii[disc] for disc, (least, _) in discs.rules.offsets.items())
@@ -58,9 +62,12 @@ class Offsets(Rule):
         for disc, (least, most) in instance.rules.offsets.items():
             if least > most:
                 yield f"disc {instance.name_of(disc)} has a min_offset of {least:g}, above its max_offset of {most:g}"
-        if len(instance) > 1:  # if any two discs are held too near the axis to clear each other, these two are
-            i, j = sorted(np.argsort(offset_limits(instance)[1] - instance.radii)[:2].tolist())
-            yield from held_too_close(instance, {(i, j): 0.0})
+        # If any two discs are held too near the axis to clear each other, one is the part that is held nearest.
+        room = offset_limits(instance)[1] - instance.radii
+        part = int(room[: instance.parts].argmin())
+        if len(others := instance.rivals_of(part)):
+            other = int(others[room[others].argmin()])
+            yield from held_too_close(instance, {(min(part, other), max(part, other)): 0.0})
 
     def among(self, rules: Rules, kept: Mapping[int, int]) -> dict[str, Any]:
         return {"offsets": {kept[disc]: span for disc, span in rules.offsets.items() if disc in kept}}

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from qpas.errors import check_number
 from qpas.problem.arrays import Floats
+from qpas.problem.dimensions import LENGTH
 from qpas.problem.geometry import Fault
 
 if TYPE_CHECKING:
@@ -16,12 +17,31 @@ if TYPE_CHECKING:
 
 SHAVE = 1e-14  # the share taken off a lower bound, so that it stays a proof despite rounding and the balance tolerance
 CLEARLY = 1 + 1e-12  # a contradiction that is found in floating point must hold by this factor
+AT_LEAST, AT_MOST = "≥", "≤"
+
+
+class Margin(NamedTuple):
+    """One requirement of a rule, and what a layout achieves, to rounding."""
+
+    what: str  # the quantity, in words
+    discs: tuple[int, ...]  # those that it is measured on
+    relation: str  # AT_LEAST or AT_MOST
+    required: float
+    achieved: float
+    dimension: str = LENGTH
+    typical: float = 0.0  # for another dimension: the size of the terms that add up to `achieved`
+
+    @property
+    def spare(self) -> float:
+        """Negative for a breach."""
+        return self.achieved - self.required if self.relation == AT_LEAST else self.required - self.achieved
 
 
 class Rule(ABC):
-    """`fault`, `margin`, `bounds` and `contradictions` are called only where the rule `applies`."""
+    """`fault`, `margins`, `bounds` and `contradictions` are called only where the rule `applies`."""
 
     name: ClassVar[str]  # of its field in `Rules`
+    words: ClassVar[str] = ""  # what a sentence calls it; needed if it has `bounds`
 
     def is_set(self, rules: Rules) -> bool:
         """Whether the user asked for the rule."""
@@ -35,8 +55,8 @@ class Rule(ABC):
         """The worst breach that is larger than `tolerance`, a distance. It must be decided in exact arithmetic."""
 
     @abstractmethod
-    def margin(self, instance: Instance, centers: Floats) -> float:
-        """The distance that the layout has to spare under this rule, to rounding. It is negative for a breach."""
+    def margins(self, instance: Instance, centers: Floats) -> Iterable[Margin]:
+        """Each requirement of the rule beside what the layout achieves, for `qpas verify` and the review sheet."""
 
     def bounds(self, discs: Instance) -> Iterable[float]:
         """Container radii below which no layout keeps the rule. `discs` is padded, so it has no clearances."""
@@ -51,7 +71,7 @@ class Rule(ABC):
         return getattr(instance.rules, self.name)
 
     def among(self, rules: Rules, kept: Mapping[int, int]) -> dict[str, Any]:
-        """The fields of `Rules` with which to test the pinned discs alone. `kept` maps their indices to new ones."""
+        """The fields of `Rules` for some of the discs alone. `kept` maps their indices to new ones."""
         return {}
 
     def keys_of_disc(self, rules: Rules, disc: int) -> dict[str, float]:

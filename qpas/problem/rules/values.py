@@ -1,7 +1,7 @@
 """Checks of a user's values that several rules share."""
 
 from collections.abc import Mapping
-from numbers import Integral
+from numbers import Integral, Real
 from types import MappingProxyType
 from typing import Any
 
@@ -28,6 +28,13 @@ def check_two(name: str, value: Any, expected: str) -> tuple[Any, Any]:
     except (TypeError, ValueError):
         raise InputError(f"{name} must be {expected}, not {quote(value)}") from None
     return first, second
+
+
+def check_point(name: str, value: Any) -> tuple[float, float]:
+    x, y = check_two(name, value, "a point (x, y)")
+    if not all(isinstance(each, Real) and abs(each) <= LARGEST_LENGTH for each in (x, y)):  # type: ignore[operator]
+        raise InputError(f"{name} must be two finite numbers, not {quote(value)}")
+    return float(x), float(y)
 
 
 def frozen(rule: dict[Any, Any]) -> Mapping[Any, Any]:

@@ -12,9 +12,11 @@ from typing import Any
 import numpy as np
 
 from qpas.problem.instance import Instance
+from qpas.problem.legalise import legalise
 from qpas.problem.objectives import DEFAULT_OBJECTIVE
 from qpas.problem.rules import RULE_NAMES, Rules
 from qpas.solvers.contract import Budget, Portion, Report
+from qpas.solvers.fast.deck.alignment import aligned_with_start
 from qpas.solvers.fast.deck.scaling import scale_deck
 from qpas.solvers.fast.kernel_sets import DECK_SETS, PLAIN_SETS
 from qpas.solvers.fast.run import run_search
@@ -22,6 +24,9 @@ from qpas.solvers.fast.scaling import scale
 from qpas.solvers.fast.settings import Settings
 
 FITTING_SHARE = 0.05  # of the budget, to learn how much room a given deck has to spare
+NEAR_START_SHARE = (
+    0.3  # of the budget, after which a search for the least movement that has no layout gives up its start
+)
 PLAIN_SHARE = 0.5  # of the budget, for the search without rules where the rules only loosen the balance
 KERNEL_SETS = PLAIN_SETS | DECK_SETS
 
@@ -33,7 +38,11 @@ def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: 
     elif len(places := instance.rules.places) == len(instance):
         report.attempt([places[disc] for disc in range(len(instance))])
     elif deck_radius := instance.rules.deck_radius:
-        spare = deck_radius / _fit_deck(instance, settings, budget, rng, report) - 1
+        spare = 0.0
+        if instance.rules.objective.from_start:
+            _fit_near_start(instance, settings, budget, rng, report)
+        else:
+            spare = deck_radius / _fit_deck(instance, settings, budget, rng, report) - 1
         if report.centers is not None and not budget.exhausted:
             scaled = scale_deck(instance)._replace(spare=spare)
             run_search(scaled, settings, Portion(budget, 1 - budget.used), rng, report)
@@ -54,6 +63,17 @@ def kernel_sets_for(rules: Rules) -> list[str]:
 def _only_loosen(rules: Rules) -> bool:
     """Whether the rules only allow some imbalance. That must not give a worse layout than exact balance does."""
     return rules.names == ["max_imbalance"]
+
+
+def _fit_near_start(
+    instance: Instance, settings: Settings, budget: Budget, rng: np.random.Generator, report: Report
+) -> None:
+    """Search near the start. If the deck is too tight for that, fit it afresh and turn the result towards the start."""
+    run_search(scale_deck(instance), settings, Portion(budget, NEAR_START_SHARE), rng, report)
+    if report.centers is None and not budget.exhausted:
+        _fit_deck(instance, settings, budget, rng, report)
+        if report.centers is not None:
+            report.attempt(legalise(instance, aligned_with_start(instance, report.centers)))
 
 
 def _fit_deck(

@@ -22,6 +22,7 @@ from qpas.solvers.fast.deck.starts import DeckStarts
 from qpas.solvers.fast.deck.walker import DeckWalker
 from qpas.solvers.fast.polish.polisher import PlainPolisher
 from qpas.solvers.fast.scaling import scale
+from qpas.solvers.fast.search.elite import EliteSet
 from qpas.solvers.fast.search.starts import Starts
 from qpas.solvers.fast.search.workspace import Workspace
 from qpas.solvers.fast.settings import Settings
@@ -77,8 +78,9 @@ def _deck_walk() -> None:
     assert space.scaled.rules is not None
     deck = make_deck(space.scaled.radii, space.scaled.weights, space.scaled.rules, space.budget.work_counter)
     DeckStarts(space, deck).new_layout(RADIUS, annealed=False)
-    DeckWalker(space, deck).relax(points, RADIUS)
-    DeckWalker(space, deck).walk(points, RADIUS, until=10 * WORK)
+    walker = DeckWalker(space, deck, EliteSet())
+    walker.relax(points, RADIUS)
+    walker.walk(points, RADIUS, until=10 * WORK)
 
 
 # Sets that share callees are neighbours, so that one process tends to compile both.

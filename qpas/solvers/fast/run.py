@@ -72,4 +72,8 @@ def _operators(
     polisher = (ContactPolisher if strategy.contacts else PlainPolisher)(scaled, budget, report, make_rng_state(rng))
     space = Workspace(scaled, strategy, budget, rng)
     hopper = ContactHopper(space, polisher) if isinstance(polisher, ContactPolisher) else None
-    return Operators(space, elite, Starts(space), Annealer(space), TabuWalker(space), polisher, hopper)
+    operators = Operators(space, elite, Starts(space), Annealer(space), TabuWalker(space), polisher, hopper)
+    if space.start is not None:
+        report(legalise(scaled.original, space.start))
+        operators.take_over(space.start)
+    return operators

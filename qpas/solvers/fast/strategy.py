@@ -27,6 +27,8 @@ PATIENCE, MOST_PATIENCE = 10, 500  # steps without progress that end a walk: for
 BRIEF_PATIENCE, BRIEF_ANNEAL_STEPS = 40, 0.3  # identical discs, if not many, gain most from many new starts
 TIGHT = 0.012  # a given deck with less than this share of its radius to spare is tight
 DECK_SWAP_SHARE = 0.75
+# For the least movement, most is gained by trying the new parts in many places.
+ANCHORED: dict[str, Any] = {"restart_share": 0.8, "walk_share": 0.004, "swap_share": 0.15}
 DECK_ANNEAL_SHARE = 0.5  # of the budget at most, since only the walk can free a disc that is wedged between pinned ones
 
 
@@ -52,6 +54,7 @@ class Strategy:
     most_anneal_share: float  # of the budget, for one anneal
     shrink_scale: float  # the factor on `parameters.shrink`, which falls with the number of discs
     blind_share: float  # of the walks, which choose discs at random and not by their pain
+    has_start: bool  # whether the user gave a layout to search from
 
     def as_logged(self) -> dict[str, Any]:
         values = asdict(self) | self.parameters._asdict()
@@ -64,14 +67,14 @@ def choose_strategy(scaled: ScaledInstance, settings: Settings) -> Strategy:
     n, free, on_deck = scaled.n, scaled.rules.free if scaled.rules else scaled.n, scaled.rules is not None
     regime = _regime_of(scaled.radii[:free]) if settings.regime == "auto" else settings.regime
     least = limits.least_population_on_deck if on_deck else limits.least_population
-    population = (
-        settings.population and settings.anneal and regime == "glass" and least <= free <= limits.most_population
-    )
-    anneal, walk = population or (settings.anneal and free > limits.few), settings.walk and free <= limits.most_to_walk
+    anchored = scaled.original.rules.objective.from_start
+    can_melt = settings.anneal and not anchored
+    population = settings.population and can_melt and regime == "glass" and least <= free <= limits.most_population
+    anneal, walk = population or (can_melt and free > limits.few), settings.walk and free <= limits.most_to_walk
     few, discs = n <= limits.few and not on_deck, scaled.original.radii
     brief = regime == "crystal" and len(scaled.types.starts) == 2 and not (few or on_deck) and n <= limits.most_brief
     usual = REGIMES[regime]._replace(anneal_steps=BRIEF_ANNEAL_STEPS) if brief else REGIMES[regime]
-    parameters = _parameters(usual, settings, few, on_deck)
+    parameters = _parameters(usual._replace(**ANCHORED) if anchored else usual, settings, few, on_deck and not anchored)
     can_hop = 2 < n <= limits.most_contacts and not (on_deck or scaled.specks)
     contacts = settings.contacts and can_hop and parameters.hop_share > 0
     pulled = TIGHT_POPULATION if scaled.spare < TIGHT else PULLED_POPULATION
@@ -96,6 +99,7 @@ def choose_strategy(scaled: ScaledInstance, settings: Settings) -> Strategy:
         most_anneal_share=DECK_ANNEAL_SHARE if on_deck and walk else 1.0,
         shrink_scale=min(1, math.sqrt(limits.few / n)),
         blind_share=BLIND_SHARE * few,
+        has_start=scaled.original.start is not None,
     )
 
 

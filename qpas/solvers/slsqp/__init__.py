@@ -10,9 +10,10 @@ from threadpoolctl import ThreadpoolController
 
 from qpas.errors import Declined
 from qpas.problem.bounds import ring_layout
-from qpas.problem.instance import Instance
+from qpas.problem.instance import Floats, Instance
 from qpas.problem.legalise import legalise
 from qpas.problem.rules import RULE_NAMES
+from qpas.problem.start import filled_start
 from qpas.problem.verify import in_range
 from qpas.solvers.contract import Budget, Report
 from qpas.solvers.slsqp.deck import DeckProgramme
@@ -23,6 +24,8 @@ from qpas.solvers.slsqp.programme import BaseProgramme, Programme
 REFERENCE_DISCS, REFERENCE_SECONDS, GROWTH = 40, 2.0, 4
 MOST_DISCS = 100  # past this, one step outlasts the time by which a budget may be overrun
 MOST_STEPS = 1000
+PROBES = 20  # a new part starts at the roomiest of so many random places
+JOLT, RANDOM_SHARE = 0.3, 0.2  # a later start shakes the discs by up to so many radii, or in this share is random
 ALWAYS = 12  # up to this many discs, a start takes a few milliseconds
 
 
@@ -33,9 +36,9 @@ class Settings:
 
 def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: Report) -> None:
     n = len(instance)
-    if n > (most := most_discs(budget.seconds)):
+    if instance.parts > (most := most_discs(budget.seconds)):
         within = f" in {budget.seconds:g} s" if most < MOST_DISCS else ""
-        raise Declined(f"slsqp can handle about {most} discs{within}, and this instance has {n}")
+        raise Declined(f"slsqp can handle about {most} discs{within}, and this instance has {instance.parts}")
     if not instance.rules:
         report(ring_layout(instance))
     elif len(places := instance.rules.places) == n:
@@ -45,7 +48,7 @@ def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: 
     report.counters.update(starts=0, starts_converged=0)
     with _blas().limit(limits=1):
         while not budget.exhausted:
-            result = _minimise(programme, budget, rng)
+            result = _minimise(programme, budget, _next_start(instance, programme, rng, int(report.counters["starts"])))
             report.counters["starts"] += 1
             report.counters["starts_converged"] += bool(result.success)
             if in_range(centers := programme.centers(result.x) * instance.rms_radius):
@@ -72,7 +75,16 @@ def _blas() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _minimise(programme: BaseProgramme, budget: Budget, rng: np.random.Generator) -> Any:
+def _next_start(instance: Instance, programme: BaseProgramme, rng: np.random.Generator, starts: int) -> Floats:
+    """The instance's own start comes first. For the least movement most later ones are near it, and others random."""
+    if instance.start is None or (starts and (not instance.rules.objective.from_start or rng.random() < RANDOM_SHARE)):
+        return programme.start(rng)
+    radius = instance.rules.deck_radius or float(np.nanmax(np.hypot(*instance.start.T) + instance.radii))
+    centers = filled_start(instance, radius, rng, PROBES) / instance.rms_radius
+    return programme.variables_of(centers + rng.normal(0, JOLT * rng.random() if starts else 1e-9, centers.shape))
+
+
+def _minimise(programme: BaseProgramme, budget: Budget, start: Floats) -> Any:
     from scipy.optimize import minimize
 
     def stop_in_time(intermediate_result: object) -> None:
@@ -81,7 +93,7 @@ def _minimise(programme: BaseProgramme, budget: Budget, rng: np.random.Generator
 
     return minimize(
         programme.objective,
-        programme.start(rng),
+        start,
         jac=programme.objective_gradient,
         method="SLSQP",
         bounds=programme.bounds,

@@ -19,7 +19,11 @@ class BaseProgramme:
         self._pins = np.array([places.get(disc, (0, 0)) for disc in range(n + 1)]) / unit
         pulls = rules.objective.pulls(instance)
         self._shares = pulls / (pulls.sum() or 1) if rules.objective.container_is_given else None
-        self._least_radius = float((np.hypot(*self._pins[:n].T) + self.radii).max())
+        self._anchors = rules.objective.anchors(instance) / unit
+        if rules.objective.from_start:  # one part's move is of order 1, however many parts there are
+            self._shares = pulls
+        self._mass_shares = instance.in_balance.weights if rules.objective.is_imbalance else None
+        self._least_radius = float((np.hypot(*self._pins[:n].T) + self.radii)[: instance.parts].max())
         self._deck_radius = rules.deck_radius and rules.deck_radius / unit
         radius_bounds = self._deck_radius or self._least_radius, self._deck_radius
         self.bounds = [*[(None, None)] * (2 * len(self.free)), radius_bounds]
@@ -28,6 +32,10 @@ class BaseProgramme:
     def start(self, rng: np.random.Generator) -> Floats:
         size = min(max(1.3 * math.sqrt(len(self.radii)), self._least_radius), self._deck_radius or math.inf)
         return np.append(rng.uniform(-0.7 * size, 0.7 * size, 2 * len(self.free)), self._deck_radius or size)
+
+    def variables_of(self, centers: Floats) -> Floats:
+        needed = float((np.hypot(*centers.T) + self.radii)[self.free].max())
+        return np.append(centers[self.free], self._deck_radius or max(needed, self._least_radius))
 
     def points(self, variables: Floats) -> Floats:
         """The centre of every disc, and then the axis as point n."""
@@ -41,12 +49,16 @@ class BaseProgramme:
     def objective(self, variables: Floats) -> float:
         if self._shares is None:
             return float(variables[-1])
-        return float(self._shares @ (self.centers(variables) ** 2).sum(axis=1))
+        if self._mass_shares is not None:
+            return float(np.sum((self._mass_shares @ self.centers(variables)) ** 2))
+        return float(self._shares @ ((self.centers(variables) - self._anchors) ** 2).sum(axis=1))
 
     def objective_gradient(self, variables: Floats) -> Floats:
         if self._shares is None:
             return np.append(np.zeros(len(variables) - 1), 1)
-        return np.append(2 * (self._shares[:, None] * self.centers(variables))[self.free], 0)
+        if self._mass_shares is not None:
+            return np.append(2 * np.outer(self._mass_shares, self._mass_shares @ self.centers(variables))[self.free], 0)
+        return np.append(2 * (self._shares[:, None] * (self.centers(variables) - self._anchors))[self.free], 0)
 
 
 class Programme(BaseProgramme):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qpas.console import counted
-from qpas.errors import IllegalLayout, InputError, quote
+from qpas.errors import IllegalLayout, InputError, check_number, quote
 from qpas.formats.reading.advice import read_with_advice
 from qpas.formats.reading.layouts.bare_columns import with_header
 from qpas.formats.reading.layouts.container import Container, is_bare_size, names_container
@@ -23,6 +23,7 @@ from qpas.formats.reading.tables.header_rows import HeaderTest
 from qpas.formats.reading.tables.numbers import is_figure, rough_number
 from qpas.formats.reading.tables.rows import Row, Table
 from qpas.formats.reading.words.column_names import SIZES, heading
+from qpas.problem.instance import LARGEST_RADIUS
 from qpas.problem.layout import Layout
 from qpas.problem.verify import in_range, needed_radius
 
@@ -52,13 +53,20 @@ def read_claim(
     options: ReadOptions = PLAIN,
     radius: float | None = None,
     disc_radius: float | None = None,
+    balance: bool = True,
 ) -> Claim:
     """`radius` and `disc_radius` are for a file that leaves out the container, or the size of its equal discs.
+    Without `balance`, only a limit on the imbalance that the file states is a rule.
 
     Raises:
         IllegalLayout: it holds a number that is not finite.
     """
+    for what, value in ("radius", radius), ("disc radius", disc_radius):
+        if value is not None:
+            check_number(what, value, most=LARGEST_RADIUS)
     claim, doubts = read_with_advice(lambda tried: _read(content, name, tried, radius, disc_radius), options)
+    if not balance and not (instance := claim.layout.instance).rules.max_imbalance:
+        claim = claim._replace(layout=replace(claim.layout, instance=replace(instance, balance=False)))
     return claim._replace(doubts=doubts)
 
 
@@ -90,7 +98,7 @@ def _read(
             raise IllegalLayout(f"{table.place} {row.line}: {NOT_FINITE}")
     instance = parts.instance().under(**take_settings(parts))
     container = Container(parts, instance, radius)
-    centers = np.array([[parts.length(row, axis) for axis in "xy"] for row in parts.rows]) - container.centre
+    centers = np.array([[parts.length(row, axis) for axis in "xy"] for row in parts.disc_rows]) - container.centre
     if not in_range(centers) or not abs(container.radius or 0) < 1e100:
         raise IllegalLayout(NOT_FINITE)
     doubts += [*parts.doubts(), *container.doubts()]
@@ -98,9 +106,8 @@ def _read(
         doubts.append(Doubt(f"{quote(name)}: its max_imbalance is not checked", "that needs the discs' masses"))
         instance = replace(instance, rules=replace(instance.rules, max_imbalance=0.0))
     instance = replace(instance, balance=instance.balance and parts.has_masses)
-    layout = Layout(
-        instance, centers, needed_radius(instance, centers) if container.radius is None else container.radius
-    )
+    stated = needed_radius(instance, centers) if container.radius is None else container.radius
+    layout = Layout(instance, centers[: instance.parts], stated, container=container.asked)
     how = f"Read {counted(len(instance), 'disc')} from {quote(name)}: "
     how += "; ".join([*parts.account(), *container.account]) + "."
     return Claim(layout, container.radius is not None, how), doubts

@@ -20,7 +20,10 @@ SHAPE = re.compile(r"\bunit (circle|dis[ck]|square)|^(square|rectangle|box|polyg
 
 
 class Container:
-    """Its `radius` is None if there is none. Of several that the file states, the least counts."""
+    """Its `radius` is None if there is none. Of several that the file states, the least counts.
+
+    In our own files, `asked` is the key `container`, which stands beside R0.
+    """
 
     def __init__(self, parts: PartsList, instance: Instance, given: float | None) -> None:
         self._parts, self._instance, self._name = parts, instance, quote(parts.table.name)
@@ -37,6 +40,10 @@ class Container:
         self.centre = np.array([self._radius_of(axes[axis]) if axis in axes else 0.0 for axis in "xy"])
         self._own = min(map(self._radius_of, self._stated), default=None)
         self.radius = self._own if given is None else given
+        ours = [fact for fact in self._stated if fact.key == "container" and parts.table.is_saved_layout]
+        self.asked = given or next(map(self._radius_of, ours), None)
+        self._stated = [fact for fact in self._stated if fact not in ours]
+        self._own = self._own if given is None or not ours else self._radius_of(ours[0])
         self.account = [f"the container from {quote(fact.key)}" for fact in self._stated if given is None]
         if self.centre.any():
             self.account.append("positions count from the container's centre, ({:.15g}, {:.15g})".format(*self.centre))

@@ -8,6 +8,7 @@ from qpas.errors import InputError, quote
 from qpas.formats.reading.options import ReadOptions
 from qpas.formats.reading.parts.columns import ROUNDING, chosen_columns, radius_from
 from qpas.formats.reading.parts.parts_list import PartsList
+from qpas.formats.reading.parts.rule_columns import NO
 from qpas.formats.reading.tables.numbers import NumberReader, is_figure, rough_number
 from qpas.formats.reading.tables.rows import Table
 from qpas.formats.reading.words.column_names import heading
@@ -19,9 +20,10 @@ LENGTHS, WORDS, UNITS = ("clearance", "wall_clearance", "deck_radius"), ("balanc
 RESULTS = (
     "format",
     "j",
+    "moment_unit",
+    "inertia_unit",
     *(objective.metric.lower() for objective in OBJECTIVES.values() if objective.container_is_given),
 )
-FALSE = "false", "falsch", "faux", "falso", "ложь", "no", "0"  # a spreadsheet translates the word
 
 
 def with_columns_as_facts(table: Table, options: ReadOptions) -> Table:
@@ -31,12 +33,12 @@ def with_columns_as_facts(table: Table, options: ReadOptions) -> Table:
     numbers = None
     for place, each in enumerate(table.headings):
         key, rows = key_of(each.name), {row.cell(place): row for row in table.rows if row.cell(place) != ""}.values()
-        is_own = key in ("r0", *LENGTHS, *LIMIT_NAMES)
+        is_own = key in ("r0", *LENGTHS, *LIMIT_NAMES, *("container", "format") * table.is_saved_layout)
         values: set[Any] = set()
         if key in WORDS or (key in UNITS and table.is_saved_layout):
             values = {row.text(place) if key in UNITS else row.text(place).lower() for row in rows}
             values = {unit.symbol if (unit := unit_of(value)) else value for value in values}
-            values = {value not in FALSE for value in values} if key == "balance" else values
+            values = {value not in NO for value in values} if key == "balance" else values
         elif is_own or (all(is_figure(row.cell(place)) for row in rows) and _may_be_the_container(table, place)):
             numbers = numbers or NumberReader(table, dict.fromkeys(range(len(table.headings)), ""), options)
             values, unit = {numbers.read(row, place) for row in rows}, numbers.units[place]

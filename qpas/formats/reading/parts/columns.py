@@ -54,7 +54,17 @@ def find_columns(table: Table, options: ReadOptions) -> dict[str, int]:
         places = {role: place for role, place in places.items() if not _is_outranked(table, role, places)}
     if places.keys().isdisjoint(SIZES):
         raise no_size(table, set(places.values()) - {places.get("label")})
-    return {role: places[role] for role in sorted(places, key=FOUND_ROLES.index)}
+    places = {role: places[role] for role in sorted(places, key=FOUND_ROLES.index)}
+    return places | _description(table, places, {place for _, place in chosen})
+
+
+def _description(table: Table, places: dict[str, int], chosen: set[int]) -> dict[str, int]:
+    """Where the labels are mere item numbers, drawings also show the next best column of names."""
+    if "label" not in places or not all(is_figure(row.cell(places["label"])) for row in table.rows[:1]):
+        return {}
+    free = set(candidates(table, "label")) - chosen - set(places.values()) - table.taken
+    words = [place for place in sorted(free) if not _has_numbers(table, place)]
+    return {"description": _best(table, "label", words)} if words else {}
 
 
 def candidates(table: Table, role: str) -> list[int]:
@@ -63,8 +73,10 @@ def candidates(table: Table, role: str) -> list[int]:
     for place, each in enumerate(table.headings):
         if (rank := each.roles.get(role)) is None:
             continue
-        if role in RULE_COLUMNS:
-            fits = True
+        if role in RULE_COLUMNS:  # under "keep out", other numbers than 0 and 1 are sizes, and no answers
+            fits = role != "keep_out" or not any(
+                rough_number(row.cell(place)) not in (0, 1) for row in table.rows if is_figure(row.cell(place))
+            )
         elif role == "label":
             measures = each.name == "id" and any(rough_number(row.cell(place)) % 1 > 0 for row in table.rows)
             fits = not measures  # "ID" above fractions is an inner diameter

@@ -7,14 +7,14 @@ from fractions import Fraction
 
 from qpas.console import counted, first_few
 from qpas.errors import InputError, quote
-from qpas.formats.conventions import FORMULA
+from qpas.formats.conventions import FORMULA, START_COLUMNS
 from qpas.formats.reading.options import Ambiguous, Doubt, ReadOptions
 from qpas.formats.reading.parts.bare_numbers import read_bare_numbers
 from qpas.formats.reading.parts.columns import find_columns, radius_from
 from qpas.formats.reading.parts.doubts import ColumnDoubts
 from qpas.formats.reading.parts.facts import Fact, doubts_about, facts_of
 from qpas.formats.reading.parts.remarks import Remarks
-from qpas.formats.reading.parts.rule_columns import RuleColumns
+from qpas.formats.reading.parts.rule_columns import RuleColumns, is_zone
 from qpas.formats.reading.tables.numbers import NumberReader, is_figure
 from qpas.formats.reading.tables.rows import Row, Table
 from qpas.formats.reading.words.column_names import LENGTH_ROLES, SIZES, TEXT_ROLES
@@ -36,8 +36,9 @@ class PartsList:
         else:
             table, self.places, self._account, self._doubts = read_bare_numbers(table, options)
         self._is_our_csv = table.is_saved_layout and bool(table.separator)
-        if self._is_our_csv and "apart" in table.names:
-            self.places["apart"] = table.names.index("apart")
+        for role in START_COLUMNS * table.is_saved_layout + ("apart", "number") * self._is_our_csv:
+            if (name := role.replace("_", " ")) in table.names and table.names.index(name) not in self.places.values():
+                self.places[role] = table.names.index(name)
         self._placed = "x" in self.places  # each row is then one disc of a layout
         self.table, self.options = table, options
         self.sizes = [role for role in SIZES if role in self.places]
@@ -54,6 +55,7 @@ class PartsList:
         self._mass_unit = self._unit_of("mass", "mass", "mass_unit")
         units = (self.numbers.units[place] for place, role in self.roles.items() if role in LENGTH_ROLES)
         self._loose_units = sorted({unit.symbol for unit in units if unit and not self.unit})  # beside bare sizes
+        self.disc_rows: tuple[Row, ...] = ()  # the row of each disc, once `instance` has been called
         self.taken_facts: set[str] = set()  # the keys of those that a caller has used
 
     def _unit_of(self, role: str, dimension: str, *keys: str) -> str:
@@ -77,7 +79,7 @@ class PartsList:
         discs: list[tuple[float, float, str, Row]] = []
         unused = set()
         for row in self.rows:
-            label = row.text(self.places["label"]) if "label" in self.places else ""
+            label = self._text(row, "label")
             if not (quantity := self._quantity(row, len(discs))):
                 unused.add(label)
                 continue
@@ -85,18 +87,20 @@ class PartsList:
             mass = self._mass(row, radius, quantity)
             if problem := disc_problem(radius, mass):
                 raise self.table.error(row, f"{quote(label)}: {problem}" if label else problem)
-            discs += [(radius, mass, _unguarded(label) if self._is_our_csv else label, row)] * quantity
+            discs += [(radius, mass, label, row)] * quantity
         if not discs:
             raise InputError(f"{quote(self.table.name)} has no discs")
-        radii, masses, labels, rows = zip(*discs, strict=True)
+        rules = RuleColumns(self.table, self.places, self._length, [row for *_, row in discs])
+        radii, masses, labels, self.disc_rows = zip(*(discs[disc] for disc in rules.order), strict=True)
         names = [label or str(number) for number, label in enumerate(labels, 1)]
-        instance = replace(
-            Instance.of(radii, masses, names, self.table.name), unit=self.unit, mass_unit=self._mass_unit
-        )
+        descriptions = tuple(self._text(row, "description") for row in self.disc_rows if "description" in self.places)
+        instance = Instance.of(radii, masses, names, self.table.name)
+        instance = replace(instance, unit=self.unit, mass_unit=self._mass_unit, descriptions=descriptions)
+        self._doubts += rules.doubts
         if len(self._loose_units) > 1:
             cause = f"its lengths are in {' and '.join(self._loose_units)}, and the sizes have no unit"
             raise InputError(f"{quote(self.table.name)}: {cause}; name it in the heading of the sizes")
-        return RuleColumns(self.table, self.places, self._length).apply(instance, rows, unused)
+        return rules.apply(instance, unused)
 
     def account(self) -> Iterator[str]:
         """Every decision that was made in reading."""
@@ -181,6 +185,10 @@ class PartsList:
             notes.append("divided by the quantity")
         return "".join(f", {note}" for note in notes)
 
+    def _text(self, row: Row, role: str) -> str:
+        text = row.text(self.places[role]) if role in self.places else ""
+        return _unguarded(text) if self._is_our_csv else text
+
     def _given(self, row: Row, role: str) -> bool:
         place = self.places.get(role)
         return place is not None and (row.cell(place) != "" or (row.line, place) in self.table.unreadable)
@@ -221,6 +229,8 @@ class PartsList:
     def _mass(self, row: Row, radius: float, quantity: int) -> float:
         if self._given(row, "mass"):
             return self.numbers.read(row, self.places["mass"]) / (quantity if self._mass_is_shared else 1)
+        if is_zone(self.table, self.places, row):
+            return 0.0
         if (missing := self.options.missing_mass) is None and self.has_masses:
             cause = f"{self.table.where(row)}: there is no mass, although other rows have one"
             advice = "fill it in, or give {}, another number, or {} for the radius squared"

@@ -7,12 +7,59 @@ from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from qpas.errors import InputError, quote
+from qpas.formats.conventions import START_COLUMNS
+from qpas.formats.reading.options import Doubt
 from qpas.formats.reading.tables.rows import Row, Table
 from qpas.problem.instance import Instance
+from qpas.problem.rules import Rules
 from qpas.problem.rules.apart import check_separations
-from qpas.problem.rules.values import LARGEST_LENGTH
+from qpas.problem.rules.values import LARGEST_LENGTH, frozen
 
+# A spreadsheet translates true and false.
+YES = (
+    "yes",
+    "y",
+    "true",
+    "1",
+    "x",
+    "✓",
+    "ja",
+    "wahr",
+    "oui",
+    "vrai",
+    "sí",
+    "si",
+    "sì",
+    "sim",
+    "verdadero",
+    "vero",
+    "да",
+    "истина",
+    "是",
+    "はい",
+)
+NO = (
+    "",
+    "-",
+    "–",
+    "no",
+    "n",
+    "false",
+    "0",
+    "nein",
+    "falsch",
+    "non",
+    "faux",
+    "não",
+    "falso",
+    "нет",
+    "ложь",
+    "否",
+    "いいえ",
+)
 LABEL_SEPARATORS = ";|,"  # a text is split at the next of these only if it is no label
 PAIR = re.compile(r"([0-9]{1,9})=([-+.0-9e]{1,30})")  # in our CSV's column `apart`: another disc's number, and the gap
 
@@ -23,31 +70,79 @@ def _labels_in(text: str, labels: Container[str], separators: str = LABEL_SEPARA
     return [label for piece in text.split(separators[0]) for label in _labels_in(piece.strip(), labels, separators[1:])]
 
 
-class RuleColumns:
-    def __init__(self, table: Table, places: Mapping[str, int], length: Callable[[Row, str], float | None]) -> None:
-        """`length` reads a row's cell for a role in the unit of the sizes, and gives None if it is empty."""
-        self._table, self._places, self._length = table, places, length
+def is_zone(table: Table, places: Mapping[str, int], row: Row) -> bool:
+    answer = row.text(places["keep_out"]).strip() if "keep_out" in places else ""
+    if answer.lower() not in YES + NO:
+        raise table.error(row, f"keep_out must be yes or no, not {quote(answer)}")
+    return answer.lower() in YES
 
-    def apply(self, instance: Instance, rows: Sequence[Row], unused_labels: set[str]) -> Instance:
-        """`rows` has the row of each disc. `unused_labels` are those of rows with a quantity of 0."""
-        fixed, offsets, apart = {}, {}, dict(self._stated_pairs())
+
+class RuleColumns:
+    """`order` lists the file's discs in the instance's order: zones last, and in our CSV by their numbers."""
+
+    def __init__(
+        self, table: Table, places: Mapping[str, int], length: Callable[[Row, str], float | None], rows: Sequence[Row]
+    ) -> None:
+        """`rows` has each disc's row. `length` reads a cell in the unit of the sizes, and gives None if it is empty."""
+        self._table, self._places, self._length = table, places, length
+        zones, numbers = [is_zone(table, places, row) for row in rows], self._numbers(rows)
+        self.order = sorted(range(len(rows)), key=lambda disc: (zones[disc], numbers[disc]))
+        self._rows, self._parts = [rows[disc] for disc in self.order], zones.count(False)
+        self._by_number = {numbers[disc]: new for new, disc in reversed(list(enumerate(self.order)))}
+        self.doubts: list[Doubt] = []
+        if "number" in places and [numbers[disc] for disc in self.order] != list(range(1, len(rows) + 1)):
+            self.doubts.append(
+                Doubt(f"{quote(table.name)}: the numbers do not run 1, 2, 3", "the parts are numbered afresh")
+            )
+        if not self._parts:
+            raise InputError(f"{quote(table.name)} has only keep-out zones, and no parts")
+
+    def _numbers(self, rows: Sequence[Row]) -> list[float]:
+        """By which a layout's separations name each disc. A row that was added without one comes last."""
+        if "number" not in self._places:
+            return list(range(1, len(rows) + 1))
+        texts = (row.text(self._places["number"]) for row in rows)
+        return [int(text) if re.fullmatch("[0-9]{1,9}", text) else math.inf for text in texts]
+
+    def apply(self, instance: Instance, unused_labels: set[str]) -> Instance:
+        """`unused_labels` are those of rows with a quantity of 0."""
+        fixed, zones, offsets, apart = {}, {}, {}, dict(self._stated_pairs())
         named: dict[str, list[int]] = defaultdict(list, {label: [] for label in unused_labels})
         for disc, label in enumerate(instance.labels):
             named[label].append(disc)
-        for disc, row in enumerate(rows):
-            if at := self._both(row, "fixed_x", "fixed_y", self._number(row, "fixed_x"), self._number(row, "fixed_y")):
+        for disc, row in enumerate(self._rows):
+            if disc >= self._parts:
+                zones[disc] = self._place_of_zone(row)
+            elif at := self._point(row, "fixed_x", "fixed_y"):
                 fixed[disc] = at
             if (span := (self._number(row, "min_offset", 0), self._number(row, "max_offset", 0))) != (None, None):
                 offsets[disc] = span
-            for other, gap in self._separations(row, named, len(instance)):
+            for other, gap in self._separations(row, named):
                 if other != disc:
                     pair = min(disc, other), max(disc, other)
                     apart[pair] = max(gap, apart.get(pair, 0.0))
             check_separations(len(apart))
-        if not (fixed or offsets or apart):
+        if START_COLUMNS[0] in self._places:
+            start = np.array([self._point(row, *START_COLUMNS) or (math.nan, math.nan) for row in self._rows])
+            instance = replace(instance, start=start if np.isfinite(start).any() else None)
+        if not (fixed or zones or offsets or apart):
             return instance
-        origins = tuple(f"{self._table.place} {row.line}" for row in rows)
-        return replace(instance.with_rules(fixed, offsets, apart), origins=origins)
+        origins = tuple(f"{self._table.place} {row.line}" for row in self._rows)
+        instance = replace(instance, origins=origins, rules=Rules(keep_out=frozen(zones)))
+        return instance.with_rules(fixed, offsets, apart)
+
+    def _point(self, row: Row, x: str, y: str) -> tuple[float, float] | None:
+        return self._both(row, x, y, self._number(row, x), self._number(row, y))
+
+    def _place_of_zone(self, row: Row) -> tuple[float, float]:
+        pin, centre = self._point(row, "fixed_x", "fixed_y"), self._point(row, "x", "y")
+        if (place := pin or centre) is None:
+            raise self._table.error(row, "a keep-out zone needs its fixed_x and fixed_y")
+        if centre not in (None, place):
+            raise self._table.error(row, "a keep-out zone's x and y must equal its fixed_x and fixed_y")
+        if (self._number(row, "min_offset"), self._number(row, "max_offset")) != (None, None):
+            raise self._table.error(row, "a keep-out zone cannot move, so it takes no min_offset or max_offset")
+        return place
 
     def _number(self, row: Row, role: str, least: float = -LARGEST_LENGTH) -> float | None:
         value = self._length(row, role)
@@ -64,7 +159,7 @@ class RuleColumns:
             raise self._table.error(row, f"give both {first_role} and {second_role}, or neither")
         return None if first is None else (first, second)
 
-    def _separations(self, row: Row, named: Mapping[str, list[int]], n: int) -> list[tuple[int, float]]:
+    def _separations(self, row: Row, named: Mapping[str, list[int]]) -> list[tuple[int, float]]:
         found = []
         text = row.text(self._places["away_from"]) if "away_from" in self._places else ""
         text = "" if text in ("-", "–") and text not in named else text
@@ -79,8 +174,8 @@ class RuleColumns:
         for word in row.text(self._places["apart"]).split() if "apart" in self._places else ():
             try:
                 other, gap = PAIR.fullmatch(word).groups()  # type: ignore[union-attr]
-                found.append((range(n)[int(other) - 1 if int(other) else n], float(gap)))
-            except (AttributeError, IndexError, ValueError):
+                found.append((self._by_number[int(other)], float(gap)))
+            except (AttributeError, KeyError, ValueError):
                 raise self._table.error(
                     row, f"{quote(word)} under 'apart' must be a disc's number, =, and a gap"
                 ) from None
@@ -89,6 +184,8 @@ class RuleColumns:
     def _stated_pairs(self) -> list[tuple[tuple[int, int], float]]:
         """The separations that a JSON layout lists under `apart`, where discs count from 0."""
         try:
-            return [((min(i, j), max(i, j)), float(gap)) for i, j, gap in self._table.facts.get("apart", [])]
+            stated = self._table.facts.get("apart", [])
+            pairs = [(*(self._by_number.get(disc + 1, disc) for disc in (i, j)), gap) for i, j, gap in stated]
+            return [((min(i, j), max(i, j)), float(gap)) for i, j, gap in pairs]
         except (TypeError, ValueError, OverflowError):
             raise InputError(f"{quote(self._table.name)}: 'apart' must be a list of [i, j, gap]") from None

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from qpas.errors import InputError, quote
-from qpas.formats.conventions import LAYOUT_FORMAT
+from qpas.formats.conventions import LAYOUT_FORMATS
 from qpas.formats.reading.options import Doubt
 from qpas.formats.reading.tables.header_rows import HeaderTest
 from qpas.formats.reading.tables.rows import MOST_COLUMNS, Row, Table
@@ -41,8 +41,9 @@ def _document(text: str) -> Any:
 
 def _table(document: Any, name: str, test: HeaderTest) -> Table:
     facts = dict(_leaves("", document))
-    if "discs" in facts and facts.get("format", LAYOUT_FORMAT) != LAYOUT_FORMAT:
-        raise InputError(f"{quote(name)} has format {quote(facts['format'])}; this qpas reads format {LAYOUT_FORMAT}")
+    if "discs" in facts and facts.get("format", 1) not in LAYOUT_FORMATS:
+        known = " and ".join(map(str, LAYOUT_FORMATS))
+        raise InputError(f"{quote(name)} has format {quote(facts['format'])}; this qpas reads formats {known}")
     if all(isinstance(facts.get(key), list) for key in ("columns", "data")):  # as pandas writes with orient="split"
         facts = {"": [facts["columns"], *facts["data"]]}
     lists = {key: value for key, value in facts.items() if isinstance(value, list) and value and key != "apart"}

@@ -4,12 +4,12 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from qpas.formats.conventions import RULE_COLUMNS, RULE_LENGTHS
+from qpas.formats.conventions import RULE_COLUMNS, RULE_LENGTHS, START_COLUMNS
 from qpas.formats.reading.words.vocabulary import UNSPACED, Unit, Word, label_order, unit_of, words_of
 
 SIZES = "radius", "diameter", "area"
-TEXT_ROLES = "label", "away_from", "apart"
-LENGTH_ROLES = *RULE_LENGTHS, "x", "y"  # all lengths but the sizes
+TEXT_ROLES = "label", "description", "number", "away_from", "apart", "keep_out"
+LENGTH_ROLES = *RULE_LENGTHS, *START_COLUMNS, "x", "y"  # all lengths but the sizes
 LETTERS = {"r": "radius", "d": "diameter", "a": "area", "m": "mass"}
 RULES = {re.sub("_", "", role): role for role in RULE_COLUMNS}  # the rules' columns, by their names without _
 DIMENSIONS: dict[str, tuple[str, ...]] = {

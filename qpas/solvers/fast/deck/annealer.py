@@ -8,14 +8,16 @@ from qpas.solvers.fast.anneal.migration import Migration
 from qpas.solvers.fast.anneal.schedule import Tether
 from qpas.solvers.fast.deck.descent import Deck, fits
 from qpas.solvers.fast.deck.forces import DeckRules
+from qpas.solvers.fast.deck.trial_slack import with_trial_slack
 from qpas.solvers.fast.deck.wall_share import WallShare
+from qpas.solvers.fast.search.elite import EliteSet
 from qpas.solvers.fast.search.workspace import Workspace
 
 
 class DeckAnnealer(Annealer):
-    def __init__(self, space: Workspace, deck: Deck) -> None:
+    def __init__(self, space: Workspace, deck: Deck, elite: EliteSet) -> None:
         super().__init__(space)
-        self._deck, self._wall_share = deck, WallShare.of(space.scaled)
+        self._deck, self._elite, self._wall_share = deck, elite, WallShare.of(space.scaled)
 
     def anneal(
         self, points: Floats, radius: float, heating: float, length: float, migration: Migration | None
@@ -26,6 +28,8 @@ class DeckAnnealer(Annealer):
         return reached
 
     def _next_rules(self) -> DeckRules:
+        if self._deck.rules.minimises_slack:
+            return with_trial_slack(self._deck, self._elite, self._space.rng)
         return self._deck.rules._replace(wall_share=self._wall_share.value if self._wall_share else 1.0)
 
     def _next_tether(self) -> Tether:

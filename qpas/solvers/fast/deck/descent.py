@@ -1,7 +1,7 @@
 """Descent to the nearest minimum of the enthalpy, Σ D² + 2 · load · objective, in double precision.
 
-The objective is the container's radius, which is kept in `points[0, n]`, or in a given container the pulls' sum.
-At a trial radius there is none, and Σ D² alone is minimised.
+The objective is the container's radius, which is kept in `points[0, n]`, or in a given container the pulls' sum
+or the centroid's slack. At a trial radius there is none, and Σ D² alone is minimised.
 """
 
 import math
@@ -10,7 +10,7 @@ from typing import NamedTuple
 from qpas.kernels import lbfgs
 from qpas.kernels.compression import WORK, Compression, make_compression
 from qpas.kernels.discs import centroid, dot, make_points
-from qpas.kernels.energy import add_pair_forces, share_wall_push, wall_forces
+from qpas.kernels.energy import TINY, add_pair_forces, share_wall_push, wall_forces
 from qpas.kernels.jit import kernel
 from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats, Ints
@@ -30,7 +30,8 @@ class Deck(NamedTuple):
 
 def make_deck(radii: Floats, weights: Floats, rules: DeckRules, work_counter: Ints) -> Deck:
     tether = 1 / max(float(weights @ weights), 1e-30) if weights.any() else 0.0
-    return Deck(make_compression(radii, weights, work_counter), rules, tether, heap_radius(float(radii @ radii)))
+    sizes = radii.clip(0)  # a ghost has no area
+    return Deck(make_compression(radii, weights, work_counter), rules, tether, heap_radius(float(sizes @ sizes)))
 
 
 def points_for(deck: Deck, layout: Floats, radius: float) -> Floats:
@@ -64,11 +65,15 @@ def evaluate(deck: Deck, points: Floats, pressure: float) -> tuple[float, float]
     broken, spread = add_rule_forces(rules, points, forces, pressure)
     centre_x, centre_y = centroid(discs, points)
     off_x, off_y = excess(rules, centre_x, centre_y)
+    objective = spread / (2 * deck.scale) if given else radius
+    if rules.minimises_slack:  # the slack closes in like a wall, until the tether carries the load
+        length = math.sqrt(off_x * off_x + off_y * off_y + TINY)
+        objective = max(length - pressure * deck.scale / max(deck.tether, TINY), 0)
+        off_x, off_y = off_x * (1 - objective / length), off_y * (1 - objective / length)
     share_wall_push(discs, deck.tether * off_x, deck.tether * off_y, forces)
     for disc in range(rules.free, discs.n):
         forces[0, disc] = forces[1, disc] = 0
     forces[0, discs.n] = 0 if given else depths - pressure * deck.scale
-    objective = spread / (2 * deck.scale) if given else radius
     return squares + broken + deck.tether * (off_x * off_x + off_y * off_y), objective
 
 

@@ -1,7 +1,7 @@
 """Deck rules as springs, like the contacts: a rule that is broken by D adds D² to the energy.
 
-Discs are numbered with the free ones first. In a given container the objective is a pull towards the axis, which
-grows with the pressure and takes the place of the closing wall.
+Discs are numbered with the free ones first. In a given container the objective is a pull towards each disc's anchor,
+which grows with the pressure and takes the place of the closing wall.
 """
 
 import math
@@ -23,13 +23,15 @@ class DeckRules(NamedTuple):
     link_starts: Ints  # disc i must keep `link_lengths` from the centres of `linked[link_starts[i]:link_starts[i + 1]]`
     linked: Ints
     link_lengths: Floats
-    pulls: Floats  # the objective in a given container is Σ pull · offset²
+    pulls: Floats  # the objective in a given container is Σ pull · distance², from each disc's anchor
+    anchors: Floats  # the x and y that each disc is pulled towards; they are 0 in every anneal and screened swap
     slots: Ints  # where each disc is in the points; an anneal changes that
     swap_keys: Floats  # the radii, less a little for each type, so that equal discs of unlike mass are matched too
     target_x: float  # where the free discs' centroid must be, to balance the pinned
     target_y: float
     slack: float  # how far from that target the centroid may lie
     deck_radius: float  # the container that is given, or 0 where its radius is minimised
+    minimises_slack: bool  # whether the objective is the centroid's distance from its target
     wall_share: float = 1.0  # of an anneal's pressure, which closes the wall in; the rest is in the pulls
     trial_radius: float = 0.0  # a container in which a descent looks only for room, or 0
     margin: float = 0.0  # the length by which every rule is made stricter
@@ -73,8 +75,8 @@ def _offset_depth(rules: DeckRules, disc: int, offset: float) -> float:
 @inlined
 def rule_energy(rules: DeckRules, points: Floats, disc: int, x: float, y: float, pressure: float, skip: int) -> float:
     """The rules' energy of one disc if it stood at (x, y), without its link to the disc `skip`."""
-    square = x * x + y * y
-    energy = _offset_depth(rules, disc, math.sqrt(square)) ** 2 + pressure * rules.pulls[disc] * square
+    square = (x - rules.anchors[disc, 0]) ** 2 + (y - rules.anchors[disc, 1]) ** 2
+    energy = _offset_depth(rules, disc, math.sqrt(x * x + y * y)) ** 2 + pressure * rules.pulls[disc] * square
     for link in range(rules.link_starts[disc], rules.link_starts[disc + 1]):
         if rules.linked[link] != skip:
             other = rules.slots[rules.linked[link]]
@@ -95,16 +97,17 @@ def swap_cost(rules: DeckRules, points: Floats, a: int, b: int, pressure: float)
 
 @kernel
 def add_rule_forces(rules: DeckRules, points: Floats, forces: Floats, pressure: float) -> tuple[float, float]:
-    """Add −½ the energy's gradient for each free disc. Returns Σ D², and Σ pull · offset²."""
+    """Add −½ the energy's gradient for each free disc. Returns Σ D², and Σ pull · distance²."""
     squares = spread = 0.0
     for disc in range(rules.free):
         slot = rules.slots[disc]
         x, y = points[0, slot], points[1, slot]
         offset = math.sqrt(x * x + y * y + TINY)
         depth = _offset_depth(rules, disc, offset)
-        squares, spread = squares + depth * depth, spread + rules.pulls[disc] * (x * x + y * y)
-        outward = depth / offset - pressure * rules.pulls[disc]
-        force_x, force_y = outward * x, outward * y
+        anchor_x, anchor_y, pull = rules.anchors[disc, 0], rules.anchors[disc, 1], rules.pulls[disc]
+        squares, spread = squares + depth * depth, spread + pull * ((x - anchor_x) ** 2 + (y - anchor_y) ** 2)
+        outward = depth / offset - pressure * pull
+        force_x, force_y = outward * x + pressure * pull * anchor_x, outward * y + pressure * pull * anchor_y
         for link in range(rules.link_starts[disc], rules.link_starts[disc + 1]):
             other = rules.slots[rules.linked[link]]
             dx, dy, length = x - points[0, other], y - points[1, other], rules.link_lengths[link] + rules.margin

@@ -27,8 +27,7 @@ from qpas.solvers.fast.walk.tabu import ACCEPTED, PROGRESS, RELOCATION, SHAKE, S
 HOP_STEPS = 400  # the most in one descent
 HOP_TOLERANCE, TRIAL_TOLERANCE = 0.004, 0.03  # the relative force that ends it: under a pressure, and at a trial radius
 SHAKE_SHARE, TURN_SHARE = 0.2, 0.4  # the share of the moves besides swaps that shake, and of the shakes that turn
-SCREENED_SHARE = 0.8  # of the swaps, which are the best of sixteen; the others move a strained disc
-FAR_SHARE = 0.15  # the share of those others that take any two discs, and not two of near size
+FAR_SHARE = 0.15  # the share of the unscreened swaps that take any two discs, and not two of near size
 MOST_OPPONENTS = 100  # in the tournament for the most pained disc
 RULE_SHARE = 0.3  # about so much is left of a swap's breach of offsets and separations, once the discs have given way
 PROBES = 24  # random places that a relocation compares
@@ -42,6 +41,7 @@ class Hopping(NamedTuple):
     move_counts: Ints
     reach: int  # how many types apart a screened swap's discs may be
     swap_share: float
+    screened_share: float  # of the swaps, which are the best of sixteen; the others move a strained disc
     patience: int  # steps without progress that end a walk
 
 
@@ -53,7 +53,7 @@ def strain(deck: Deck, points: Floats, disc: int, x: float, y: float, pressure: 
     for other in range(discs.n):
         square = (x - points[0, other]) ** 2 + (y - points[1, other]) ** 2
         reach = discs.radii[disc] + discs.radii[other]
-        if square < reach * reach and other != disc:
+        if reach > 0 and square < reach * reach and other != disc:
             squares += (reach - math.sqrt(square)) ** 2
     return squares + rule_energy(deck.rules, points, disc, x, y, pressure, int64(-1))
 
@@ -124,7 +124,7 @@ def _best_swap(deck: Deck, state: Hopping, types: DiscTypes, rng_state: Ints, pr
 def _perturb(deck: Deck, state: Hopping, types: DiscTypes, rng_state: Ints, pressure: float, step: int) -> int:
     points, free, discs = state.trial, deck.rules.free, deck.compression.discs
     if uniform(rng_state) < state.swap_share:
-        if uniform(rng_state) < SCREENED_SHARE:
+        if uniform(rng_state) < state.screened_share:
             _best_swap(deck, state, types, rng_state, pressure, step)
             return SWAP
         a = _pained_disc(deck, rng_state, points)

@@ -20,6 +20,7 @@ MENDING_STEPS, ATTEMPTS, GROWTH = 60, 6, 2.5  # each attempt swells the layout b
 FIRST_SWELLING = 1.5  # in typical overlaps
 LEAST_SWELLING, MOST_SWELLING = 1e-10, 0.3  # of the first attempt, as shares of the layout's size
 MARGIN_SHARE = 0.4  # of the swelling; the rest is room in which the discs can get out of each other's way
+UNMOVED = 1e-4  # in root-mean-square radii; a part this near its place in the start is tried exactly there
 NO_PRESSURE = 1e-30
 
 
@@ -36,7 +37,14 @@ def descend_with_margin(
 
 def offer(scaled: ScaledInstance, points: Floats, report: Report) -> bool:
     """Report the layout if it is legal, and return whether it is."""
-    return in_range(centers := scaled.centers_of(points)) and report.attempt(legalise(scaled.original, centers))
+    if not in_range(centers := scaled.centers_of(points)):
+        return False
+    instance = scaled.original
+    if instance.rules.objective.from_start and instance.start is not None:  # what need not move must not move at all
+        unmoved = np.hypot(*(centers - instance.start).T) < UNMOVED * scaled.unit
+        if unmoved.any() and report.attempt(legalise(instance, np.where(unmoved[:, None], instance.start, centers))):
+            return True
+    return report.attempt(legalise(instance, centers))
 
 
 def mend(scaled: ScaledInstance, deck: Deck, layout: Floats, radius: float, report: Report) -> bool:

@@ -5,11 +5,15 @@ import math
 import numpy as np
 
 from qpas.kernels.disc_types import DiscTypes, make_disc_types
+from qpas.kernels.discs import GHOST_RADIUS
+from qpas.problem.bounds import lower_bound
 from qpas.problem.instance import Floats, Instance, Ints
 from qpas.solvers.fast.deck.forces import DeckRules
+from qpas.solvers.fast.deck.zones import ghost_zones
 from qpas.solvers.fast.scaling import ScaledInstance, heap_radius
 
 PULL_STRENGTH = 1.5  # then the pull on a round heap adds up to the load that the same pressure puts on a wall
+ANCHOR_STRENGTH = 5  # of one disc's pull to its place in the start; moves are short, so a weak pull would be lost
 TYPE_SPACING = 0.01  # the least difference between the swap keys of two types
 
 
@@ -17,35 +21,43 @@ def scale_deck(instance: Instance) -> ScaledInstance:
     """Its weights are shares of the free discs' mass, and zero for the pinned."""
     rules, n, places = instance.rules, len(instance), instance.rules.places
     pinned, free = np.isin(np.arange(n), list(places)), n - len(places)
-    unit, free_weight = math.sqrt(float(np.mean(instance.radii[~pinned] ** 2))), math.fsum(instance.weights[~pinned])
+    objective, ghosts = rules.objective, ghost_zones(instance)
+    shares = (instance.in_balance if objective.is_imbalance else instance).weights
+    unit, free_weight = math.sqrt(float(np.mean(instance.radii[~pinned] ** 2))), math.fsum(shares[~pinned])
     least, most = np.array([rules.offsets.get(disc, (0, np.inf)) for disc in range(n)]).T / unit
     positions = np.array([places.get(disc, (0.0, 0.0)) for disc in range(n)]) / unit
-    pulls = rules.objective.pulls(instance)
-    pulls = np.where(pinned, 0, PULL_STRENGTH * pulls / (pulls[~pinned].sum() or 1))
+    pulls = np.where(pinned, 0, objective.pulls(instance))
+    pulls = ANCHOR_STRENGTH * pulls if objective.from_start else PULL_STRENGTH * pulls / (pulls[~pinned].sum() or 1)
     links = np.zeros(n)  # tells apart discs that are alike but for their separations
     for (i, j), gap in rules.apart.items():
         links[i], links[j] = links[i] + gap * (j + 1), links[j] + gap * (i + 1)
     order = np.lexsort((links, most, least, -instance.masses, -instance.radii, pinned))
-    radii, weights = instance.radii[order] / unit, np.where(pinned, 0, instance.weights)[order] / (free_weight or 1)
+    radii, weights = instance.radii[order] / unit, np.where(pinned, 0, shares)[order] / (free_weight or 1)
+    radii[np.isin(order, ghosts)] = GHOST_RADIUS
     least, most, pulls, positions = least[order], most[order], pulls[order], positions[order]
-    traits = weights, links[order], least, np.minimum(most, 1e300), pulls  # a swap changes nothing if all are equal
+    anchors = objective.anchors(instance)[order] / unit
+    # A swap changes nothing if all of these are equal.
+    traits = weights, links[order], least, np.minimum(most, 1e300), pulls, *anchors.T
     types = make_disc_types(radii[:free], *(trait[:free] for trait in traits))
-    target = -(instance.weights[order] @ positions) / free_weight if free_weight else np.zeros(2)
+    target = -(shares[order] @ positions) / free_weight if free_weight else np.zeros(2)
     deck_rules = DeckRules(
         free,
         positions[free:],
         least,
         most,
-        *_links(instance, order, unit),
+        *_links(instance, order, unit, order[:free], ghosts),
         pulls,
+        anchors,
         slots=np.arange(n),
         swap_keys=_swap_keys(radii[:free], types),
         target_x=float(target[0]),
         target_y=float(target[1]),
-        slack=instance.centroid_slack / unit / (free_weight or 1),
+        slack=0.0 if objective.is_imbalance else instance.centroid_slack / unit / (free_weight or 1),
         deck_radius=(rules.deck_radius or 0.0) / unit,
+        minimises_slack=objective.is_imbalance,
     )
-    guess = max(heap_radius(float(radii @ radii)), least_radius(radii, deck_rules))
+    guess = max(heap_radius(float(radii.clip(0) @ radii.clip(0))), least_radius(radii, deck_rules))
+    guess = max(guess, lower_bound(instance) / unit) if ghosts else guess
     return ScaledInstance(instance, order, unit, radii, weights, radii, weights, types, guess, deck_rules)
 
 
@@ -55,11 +67,14 @@ def least_radius(radii: Floats, rules: DeckRules) -> float:
     return float((np.maximum(offsets, rules.least_offsets) + radii).max())
 
 
-def _links(instance: Instance, order: Ints, unit: float) -> tuple[Ints, Ints, Floats]:
-    """Each separation, from both of its discs."""
+def _links(instance: Instance, order: Ints, unit: float, free: Ints, ghosts: list[int]) -> tuple[Ints, Ints, Floats]:
+    """Each separation, from both of its discs, and a link from each free disc to each ghost zone."""
     apart = instance.rules.apart
     pairs = np.array([*apart, *(pair[::-1] for pair in apart)], np.int64).reshape(-1, 2)
-    lengths = (instance.radii[pairs].sum(axis=1) + np.tile(list(apart.values()), 2)) / unit
+    to_zones = np.column_stack([np.repeat(free, len(ghosts)), np.tile(np.array(ghosts, np.int64), len(free))])
+    gaps = np.concatenate([np.tile(list(apart.values()), 2), np.zeros(len(to_zones))])
+    pairs = np.concatenate([pairs, to_zones])
+    lengths = (instance.radii[pairs].sum(axis=1) + gaps) / unit
     first, second = np.argsort(order)[pairs].T
     by_disc = np.argsort(first, kind="stable")
     return np.searchsorted(first[by_disc], np.arange(len(order) + 1)), second[by_disc], lengths[by_disc]

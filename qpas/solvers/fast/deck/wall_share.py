@@ -19,8 +19,8 @@ class WallShare:
 
     @classmethod
     def of(cls, scaled: ScaledInstance) -> "WallShare | None":
-        """None where the radius is minimised, and the wall has all the pressure."""
-        return cls(scaled.spare) if scaled.given_radius else None
+        """None where the radius or the imbalance is minimised, and the wall has all the pressure."""
+        return cls(scaled.spare) if scaled.rules and scaled.given_radius and not scaled.rules.minimises_slack else None
 
     def record(self, fits: bool) -> None:
         odds = self.value / (1 - self.value) * (DOWN if fits else UP)

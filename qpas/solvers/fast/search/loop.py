@@ -13,6 +13,9 @@ def search(operators: Operators, restarts: RestartPolicy, budget: ThreadBudget, 
     while not operators.elite.best and not budget.exhausted:
         operators.restart(annealed=False)
     operators.polish_if_due()
+    if restarts.has_start:  # an anneal would melt it
+        operators.walk()
+        operators.polish_if_due()
 
     if restarts.anneals_first_layout:
         operators.anneal(length=PREVIEW)

@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from qpas.kernels.discs import make_points
+from qpas.problem.geometry import DOUBT, extents
 from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast.anneal.annealer import Annealer
 from qpas.solvers.fast.anneal.migration import Migration
@@ -55,10 +56,11 @@ class Operators:
         """Whether the current layout has blown up."""
         return not np.isfinite(self._points).all()
 
-    def take_over(self, centers: Floats, radius: float) -> None:
-        """Go on from a legal layout, given in the instance's own order and unit."""
+    def take_over(self, centers: Floats) -> None:
+        """Go on from a layout, given in the instance's own order and unit."""
         scaled = self._space.scaled
         self._points[:, : self._n] = centers[scaled.order[: self._n]].T / scaled.unit
+        radius = float(extents(scaled.original, centers).max()) * (1 + 2 * DOUBT)
         self._add_to_elite("random_start", radius / scaled.unit)
 
     def restart(self, annealed: bool = True) -> None:

@@ -20,7 +20,7 @@ class Start(Enum):
 class RestartPolicy:
     def __init__(self, strategy: Strategy, allocator: BudgetAllocator, rng: np.random.Generator) -> None:
         self._strategy, self._allocator, self._rng = strategy, allocator, rng
-        self.anneals_first_layout = strategy.anneals_first_layout
+        self.anneals_first_layout, self.has_start = strategy.anneals_first_layout, strategy.has_start
         self._forced = not strategy.anneals_first_layout
 
     @property

@@ -1,0 +1,37 @@
+"""A layout to work with: to draw, to save again or to start from. Its R0 is worked out afresh from its coordinates."""
+
+from dataclasses import replace
+
+from qpas.errors import IllegalLayout, InputError, quote
+from qpas.formats.reading.layouts import PLAIN, Claim, read_claim
+from qpas.formats.reading.options import Doubt, ReadOptions
+from qpas.formats.reading.source.file_bytes import read_bytes
+from qpas.problem.verify import faults, needed_radius
+
+
+def load_layout(
+    name: str,
+    options: ReadOptions = PLAIN,
+    radius: float | None = None,
+    disc_radius: float | None = None,
+    balance: bool = True,
+    tolerance: float | None = 0.0,
+) -> Claim:
+    """Each rule that is broken by more than `tolerance` gets a doubt; with None, no rule is checked."""
+    try:
+        claim = read_claim(read_bytes(name), name, options, radius, disc_radius, balance)
+    except IllegalLayout as error:
+        raise InputError(f"{quote(name)}: {error}") from None
+    layout, doubts = claim.layout, [each for each in claim.doubts if radius is None or each.option != "radius"]
+    needed, container = needed_radius(layout.instance, layout.all_centers), layout.container or layout.radius
+    if needed <= container:
+        if needed > layout.radius:
+            doubts.append(
+                Doubt(f"{quote(name)} states R0 = {layout.radius!r}, which is out of date", "it is worked out afresh")
+            )
+        layout = replace(layout, radius=needed, container=container if layout.container or needed < container else None)
+    elif layout.container:
+        layout = replace(layout, radius=container)
+    for fault in () if tolerance is None else faults(layout.instance, layout.all_centers, layout.radius, tolerance):
+        doubts.append(Doubt(f"{quote(name)} is illegal", fault.message.replace("{", "{{").replace("}", "}}")))
+    return claim._replace(layout=layout, doubts=tuple(doubts))
