@@ -76,7 +76,7 @@ def maximal_rectangles(squares, radius):
 
 
 def deck_is_legal(
-    centers, radii, masses, radius, fixed=(), offsets=(), apart=(), max_imbalance=0, balance=True, **gaps
+    centers, radii, masses, radius, fixed=(), offsets=(), apart=(), max_imbalance=0, balance=True, keep_out=(), **gaps
 ):
     """The rules as `qpas.solve` takes them."""
     if not is_legal(centers, radii, masses, radius, balance and not max_imbalance, **gaps):
@@ -84,6 +84,10 @@ def deck_is_legal(
     at = [(Fraction(x), Fraction(y)) for x, y in np.asarray(centers).tolist()]
     if any(at[i] != (Fraction(x), Fraction(y)) for i, (x, y) in dict(fixed).items()):
         return False
+    for ((x, y), size), zone in itertools.product(zip(at, radii, strict=True), keep_out):
+        u, v, reach = map(Fraction, zone)
+        if (x - u) ** 2 + (y - v) ** 2 < (Fraction(float(size)) + reach + Fraction(gaps.get("clearance", 0))) ** 2:
+            return False
     for i, (least, most) in dict(offsets).items():
         square = at[i][0] ** 2 + at[i][1] ** 2
         if square < Fraction(least or 0) ** 2 or (most is not None and square > Fraction(most) ** 2):

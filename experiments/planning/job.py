@@ -14,6 +14,7 @@ from omegaconf.errors import ConfigAttributeError
 
 from qpas.errors import InputError, check_switch, check_whole, first_line, quote
 from qpas.experiments.planning.fingerprint import source_digest
+from qpas.formats.reading.advice import warnings_of
 from qpas.formats.reading.best_known import BestKnown, load_best_known
 from qpas.formats.reading.discs import load_discs
 from qpas.formats.reading.layouts.loading import load_layout
@@ -218,7 +219,11 @@ def _read(source: str, options: ReadOptions, rules: str, start: str | None) -> t
     if earlier:
         centers, changes = start_from(earlier.layout, reading.instance)
         instance = reading.instance.under(**json.loads(rules), start=centers)
-        how_read += (changes, *forgotten_settings(earlier.layout, instance, {}))
+        how_read += (
+            changes,
+            *forgotten_settings(earlier.layout, instance, {}),
+            *warnings_of(earlier.doubts, has_radius=True),
+        )
     else:
         instance = reading.instance.under(**json.loads(rules))
     if changed := differences(reading.settings, json.loads(rules)):

@@ -12,7 +12,7 @@ from qpas.errors import InputError, quote
 
 # The values of these keys are names, though Hydra reads `1.10` as 1.1, `2026_03` as 202603 and `TRUE` as True.
 TEXT_KEYS = re.compile(
-    r"instance|suite|best_known|solver|jump|step|experiment|solver\.command|tracking(\.experiment)?"
+    r"instance|suite|best_known|start|solver|jump|step|experiment|solver\.command|tracking(\.experiment)?"
     r"|read(\.(sheet|column|encoding))?|hydra\.(job\.name|(run|sweep)\.(sub)?dir)"
     r"|hydra\.launcher\.(account|comment|constraint|name|partition|qos|submitit_folder)"
 )

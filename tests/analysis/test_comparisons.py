@@ -257,9 +257,11 @@ def test_two_stray_successes_do_not_hide_what_the_other_instances_show():
     )
 
 
-def test_a_score_of_zero_is_left_out_with_a_note():
-    runs = synthetic([jump | {"minimise": "inertia", "radius": "200"} for jump in JUMPS[:2]], instances="ab")
+def test_a_score_of_zero_counts_as_the_best():
+    runs = synthetic([jump | {"minimise": "movement", "radius": "200"} for jump in JUMPS[:2]], instances="ab")
     for run in runs:
-        run.metrics["inertia"] = run.metrics["R0"] * (run.params["instance"] == "a")
-    assert "30 runs whose inertia is 0" in study_of(frame_of(runs)).notes[0]
-    assert "nan" not in " ".join(lines_of(runs))
+        run.metrics["movement"] = run.metrics["R0"] * (run.params["jump"] == "random" and run.params["instance"] == "a")
+    assert "a movement of 0" in study_of(frame_of(runs)).notes[0]
+    assert [cell.mean for cell in Findings(section_of(runs)).cells["a"]] == [0, pytest.approx(100, rel=0.01)]
+    said = " ".join(lines_of(runs))
+    assert ("worse" in said, "nan" in said, "inf" in said) == (True, False, False)

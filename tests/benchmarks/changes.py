@@ -16,7 +16,7 @@ CASES, STARTS = range(int(sys.argv[2]) if len(sys.argv) > 2 else 0, 1000)[:20], 
 
 
 def slsqp_movement(radii, masses, old, radius, rng):
-    """The best of twelve starts from the old layout, with the new part in a random place. It shares no code with qpas."""
+    """The best of twelve starts from the old layout, with the new part in a random place."""
     first, second = np.triu_indices(len(radii), 1)
     pairs, best = np.arange(len(first)), np.inf
 
@@ -85,9 +85,9 @@ def against_slsqp(**objective):
     ratios = []
     for seed in CASES:
         deck = random_deck(seed, 8, 20) | {"max_imbalance": None}
+        deck["fixed"].setdefault(1, (-6.5, 0))
         deck["keep_out"] = zones_for(deck, np.random.default_rng(seed))
         if objective:
-            deck["fixed"].setdefault(1, (-6.5, 0))
             deck["masses"][1] = 2 * deck["masses"].sum()
             deck["radius"] = 1.1 * qpas.solve(**deck, balance=False, evaluations=200_000).radius
         ours, theirs = (

@@ -79,7 +79,7 @@ def test_a_layout_file_carries_its_rules(solved, kind):
     layout = read_layout((folder / f"deck.{kind}").read_bytes(), kind)
     assert layout.instance.rules == load_discs(str(EXAMPLE)).instance.under(True, 5, 0, 20, "inertia", 330).rules
     assert not faults(layout.instance, layout.centers, layout.radius)
-    assert f"{layout.inertia:.10g}" in done.stdout
+    assert f"{round(layout.inertia, -1):.0f} kg·mm² about the axis" in done.stdout
     again = load_discs(str(folder / f"deck.{kind}"))
     assert (again.instance.rules.apart, again.warnings()) == (layout.instance.rules.apart, [])
 
@@ -108,7 +108,8 @@ def test_drawings_show_the_rules(solved):
     assert [shapes["CIRCLE", "PINNED"], shapes["HATCH", "KEEP_OUT"], shapes["LINE", "SEPARATIONS"]] == [1, 2, 5]
     assert not drawing.audit().has_errors
     picture = (folder / "deck.svg").read_text()
-    assert (picture.count("url(#hatch)"), picture.count("stroke-linecap")) == (2, 5)
+    assert picture.count("url(#hatch)") == 2
+    assert picture.count('stroke="#c96a00" stroke-width="7"') >= 5
 
 
 def test_without_a_legal_layout_no_file_is_written(tmp_path):

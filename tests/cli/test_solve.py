@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import signal
 import subprocess
 import sys
@@ -38,7 +39,7 @@ def test_it_says_what_it_read_and_found(solved):
     assert all(
         text in done.stdout
         for text in (
-            repr(layout["R0"]),
+            f"R0  {math.ceil(layout['R0'] * 1e4) / 1e4:g} mm",
             "diameter",
             "total mass",
             "centroid",

@@ -12,7 +12,7 @@ from qpas.errors import InputError
 from qpas.formats.reading.discs import read_discs
 from qpas.formats.reading.layouts import read_claim
 from qpas.formats.writing.layout_csv import to_csv
-from qpas.formats.writing.writers import MODULES, not_held, write_layout
+from qpas.formats.writing.writers import MODULES, write_layout
 from qpas.problem.bounds import ring_layout
 from qpas.problem.enclosing import own_centre
 from qpas.problem.instance import Instance
@@ -193,11 +193,11 @@ def test_a_saved_layout_is_the_same_problem_again_unless_its_format_says_what_it
     whole = 0
     for case in range(40):
         layout, path = random_layout(case), tmp_path / f"layout{kind}"
-        write_layout(layout, path)
+        shortfalls = write_layout(layout, path)
         again, warnings = read_again(path.read_bytes())
         units = [(each.unit, each.mass_unit) for each in (again, layout.instance)]
         same = problem_of(again) == problem_of(layout.instance) and units[0] == units[1]
-        assert (same, warnings) == (not not_held(layout, path), [])
+        assert (same, warnings) == (not shortfalls, [])
         claim = read_claim(path.read_bytes(), "saved")
         assert (claim.layout.centers.tolist(), claim.layout.radius, claim.doubts) == (
             layout.centers.tolist(),

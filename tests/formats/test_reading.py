@@ -169,7 +169,7 @@ REFUSED = {
     "formula with no saved value": workbook(parts=[["r", "mass"], [1, "=A2*2"]]),
     "not valid JSON": '{"discs": [',
     "nested too deeply": "[" * 100_000,
-    "format '2'": '{"format": 2, "discs": []}',
+    "format '3'": '{"format": 3, "discs": []}',
     "no discs": "label,radius\n",
     "has a password": b"\xd0\xcf\x11\xe0",
 }

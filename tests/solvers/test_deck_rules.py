@@ -17,7 +17,7 @@ from qpas.solvers.fast.deck.scaling import scale_deck
 from qpas.solvers.runner import Solver, run
 
 import naive
-from decks import planted, random_deck, roomy_radius
+from decks import planted, random_deck, roomy_radius, zones_for
 from support import SEED
 
 WORK = {"fast": 60_000, "slsqp": 1500}
@@ -32,11 +32,29 @@ KNOWN = [
     ({"radii": [1, 1], "masses": [3, 1], "max_imbalance": 100}, 2),
     ({"radii": [1, 1, 1], "offsets": {0: (None, 0)}}, 3),
     ({"radii": [1, 1], "fixed": {0: (-1, 0), 1: (1, 0)}}, 2),
+    (LEVER | {"radius": 5, "minimise": "imbalance"}, 2),
+    (LEVER | {"radius": 7.5, "minimise": "imbalance"}, 0),
+    ({"radii": [1, 1], "masses": [3, 1], "radius": 2.2, "minimise": "imbalance"}, 1.2),
+    ({"radii": [1] * 6, "keep_out": [(0, 0, 1), (0.1, 0, 0.5), (9, 0, 6)]}, 3),
+    ({"radii": [1, 1], "keep_out": [(0, 3, 3), (0, -3, 3)]}, 1 + math.sqrt(7)),
+    (
+        {
+            "radii": [1, 1],
+            "start": [(-1.5, 0), (math.nan, math.nan)],
+            "balance": False,
+            "radius": 2.2,
+            "minimise": "movement",
+        },
+        0.09,
+    ),
+    ({"radii": [1, 1], "masses": [3, 1], "start": [(-1, 0), (1, 0)], "radius": 3, "minimise": "movement"}, 0.5),
 ]
 
 
 def is_legal(layout, deck):
-    rules = {key: value for key, value in deck.items() if key not in ("radii", "masses", "radius", "minimise")}
+    rules = {key: value for key, value in deck.items() if key not in ("radii", "masses", "radius", "minimise", "start")}
+    if deck.get("minimise") == "imbalance":
+        rules["balance"] = False
     radius = min(layout.radius, deck["radius"]) if "minimise" in deck else layout.radius
     return naive.deck_is_legal(
         layout.centers, deck["radii"], deck.get("masses", np.square(deck["radii"])), radius, **rules
@@ -57,24 +75,36 @@ def test_a_known_optimum_is_found(solver, deck, optimum):
     assert layout.lower_bound <= layout.radius
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(40))
 def test_random_rules_give_a_layout_that_the_naive_check_passes(seed):
     rng = np.random.default_rng([SEED, seed])
     deck = random_deck(rng, 6, 26) | {"balance": bool(rng.random() < 0.8)}
     deck |= {"clearance": 0.3, "wall_clearance": 0.1} if rng.random() < 0.4 else {}
-    deck |= {"minimise": "inertia", "radius": 1.2 * roomy_radius(deck)} if rng.random() < 0.4 else {}
+    deck |= {"minimise": "inertia", "radius": 1.2 * roomy_radius(deck)} if rng.random() < 0.6 else {}
+    deck |= {"keep_out": zones_for(deck, rng)} if rng.random() < 0.5 else {}
+    if rng.random() < 0.5:
+        deck["start"] = rng.normal(0, 4, (len(deck["radii"]), 2)) * rng.choice(
+            [1, 1, math.nan], (len(deck["radii"]), 1)
+        )
+        deck["start"][0] = 0
+    if "minimise" in deck:
+        deck["minimise"] = "movement" if "start" in deck else str(rng.choice(["inertia", "imbalance"]))
     solver = "slsqp" if len(deck["radii"]) < 11 and seed % 2 else "fast"
     layout = qpas.solve(
         **deck, solver=solver, evaluations=WORK[solver], seed=SEED, jobs=1 + (solver == "fast" and seed < 4)
     )
     assert is_legal(layout, deck)
     assert layout.lower_bound <= layout.radius
+    if "start" in deck:
+        assert layout.movement == pytest.approx(np.nansum((layout.centers - deck["start"]) ** 2))
+    assert layout.imbalance == pytest.approx(np.hypot(*deck["masses"] @ layout.centers), abs=1e-9)
     # The two checks must agree on layouts that are a hair off, too.
     for nudge in 1e-15, 1e-10, 1e-3:
         centers = layout.centers.copy()
         centers[rng.integers(len(centers))] *= 1 + nudge * rng.normal(size=2)
-        moved = qpas.Layout(layout.instance, centers, needed_radius(layout.instance, centers))
-        assert is_legal(moved, deck) == (not faults(layout.instance, centers, moved.radius))
+        every = qpas.Layout(layout.instance, centers, 0).all_centers
+        moved = qpas.Layout(layout.instance, centers, needed_radius(layout.instance, every))
+        assert is_legal(moved, deck) == (not faults(layout.instance, every, moved.radius))
 
 
 @pytest.mark.parametrize("kind", ["pins", "separations and offsets"])
@@ -97,11 +127,13 @@ def test_a_seed_repeats_under_rules():
     assert np.array_equal(first, second)
 
 
-@pytest.mark.parametrize("minimise", ["radius", "inertia"])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("minimise", ["radius", "inertia", "movement", "imbalance"])
+@pytest.mark.parametrize("seed", range(4))
 def test_forces_and_swap_costs_follow_from_the_energy(seed, minimise):
     rng = np.random.default_rng([SEED, seed])
-    instance = instance_of(random_deck(rng, 7, 10), minimise=minimise, radius=7)
+    given = random_deck(rng, 7, 10)
+    instance = instance_of(given, minimise=minimise, radius=7, start=rng.normal(0, 3, (len(given["radii"]), 2)))
+    instance = instance.with_zones(zones_for(given, rng))
     scaled, n = scale_deck(instance), len(instance)
     deck = make_deck(scaled.radii, scaled.weights, scaled.rules, np.array([0, 2**62]))
     points = points_for(deck, rng.normal(0, 2, (2, n)), 3.0)
@@ -144,6 +176,12 @@ def test_forces_and_swap_costs_follow_from_the_energy(seed, minimise):
         ({"apart": {(0, 1): -2}}, "zero or more"),
         ({"max_imbalance": -1}, "max_imbalance"),
         ({"minimise": "inertia"}, "needs the deck's radius"),
+        ({"minimise": "movement", "radius": 9}, "needs a layout to start from"),
+        ({"start": [(0, 0)]}, r"shape \(1, 2\), not \(3, 2\)"),
+        ({"start": [(0, math.nan)] * 3}, "two finite numbers, or two NaN"),
+        ({"keep_out": [(0, 0)]}, "a list of circles"),
+        ({"keep_out": [(0, 0, -1)]}, r"radius of keep_out\[0\]"),
+        ({"keep_out": [(0, 0, 2)], "fixed": {1: (2, 0)}}, "pinned disc 2 reaches into the keep-out zone"),
         ({"minimise": "cost"}, "choose from radius, inertia"),
     ],
 )
@@ -160,6 +198,23 @@ def test_no_layout_names_the_hardest_rule_or_the_proof():
         qpas.solve([1] * 7 + [0.5], radius=3.001, minimise="inertia", evaluations=20_000)
     with pytest.raises(qpas.NoLayout, match=r"cannot fit a radius of 6\.9"):
         qpas.solve(**LEVER, radius=6.9)
+
+
+@pytest.mark.parametrize(
+    ("deck", "cause"),
+    [
+        (LEVER | {"radius": 6}, "cause is balance.*--minimise imbalance"),
+        ({"radii": [1, 1], "fixed": {0: (4, 0)}, "balance": False, "radius": 4}, "cause is a pinned disc$"),
+        ({"radii": [1, 1], "keep_out": [(0, 0, 3)], "radius": 4}, "cause is a keep-out zone$"),
+        ({"radii": [1, 1], "apart": {(0, 1): 9}, "radius": 4}, "cause is a separation$"),
+        ({"radii": [1, 1], "offsets": {0: (4, None)}, "radius": 4}, "cause is a min_offset$"),
+        ({"radii": [1, 1], "max_imbalance": 1, "clearance": 1, "radius": 2.2}, "cause is the clearance$"),
+        ({"radii": [1, 1], "apart": {(0, 1): 9}, "radius": 1.5}, "smaller than 6.5$"),
+    ],
+)
+def test_cannot_fit_names_its_cause(deck, cause):
+    with pytest.raises(qpas.NoLayout, match=cause):
+        qpas.solve(**deck)
 
 
 def test_the_bound_allows_for_the_imbalance():
@@ -180,6 +235,23 @@ def test_a_solver_sees_only_the_rules_that_it_honours():
         qpas.solve([1, 1], solver="qpas", max_imbalance=1)
     solve.honours = {"fixed"}
     assert run(Solver("mine", solve), instance, Budget(1), 0).layout.radius == pytest.approx(7)
+
+
+@pytest.mark.parametrize(
+    ("options", "name"),
+    [
+        ({"minimise": "movement", "radius": 9, "start": [(0, 0)]}, "movement, start"),
+        ({"minimise": "imbalance", "radius": 9}, "imbalance"),
+        ({"start": [(0, 0)]}, "start"),
+    ],
+)
+def test_a_released_plug_in_that_honours_everything_declines_what_is_new(options, name):
+    def solve(instance, budget, rng, report):
+        raise AssertionError
+
+    solve.honours = {"fixed", "offsets", "apart", "max_imbalance", "minimise"}
+    with pytest.raises(qpas.Declined, match=f"cannot honour keep_out, {name};"):
+        run(Solver("mine", solve), Instance.of([1]).with_zones([(5, 0, 1)]).under(**options), Budget(1), 0)
 
 
 def test_a_max_imbalance_of_zero_means_balance():

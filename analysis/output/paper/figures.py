@@ -9,8 +9,8 @@ from matplotlib.patches import Circle, Rectangle
 
 from qpas.analysis.output.paper.selection import Selection
 from qpas.analysis.output.paper.tables import COORDINATE_TABLES
+from qpas.formats.writing.drawing.shapes import INK
 from qpas.formats.writing.plot import figure_of
-from qpas.formats.writing.scene import INK
 from qpas.kernels.discs import make_discs, make_points
 from qpas.solvers.paper.settings import Settings
 from qpas.solvers.paper.spaces import action_spaces, cut, make_spaces, most_vacant

@@ -18,7 +18,7 @@ from qpas.formats.writing.drawing.shapes import width_of
 from qpas.problem.layout import Layout
 from qpas.problem.margins import offenders
 
-COLOURS = {"CONTAINER": 1, "DISCS": 7, "LABELS": 3, "NUMBERS": 4, "DIMENSIONS": 8, "PINNED": 5, "KEEP_OUT": 8}
+COLOURS = {"CONTAINER": 1, "DISCS": 7, "LABELS": 3, "NUMBERS": 7, "DIMENSIONS": 8, "PINNED": 5, "KEEP_OUT": 8}
 COLOURS |= {"SEPARATIONS": 30, "OFFSETS": 30, "START": 9, "ILLEGAL": 1}
 LAYER_OF = {"free": "DISCS", "pinned": "PINNED", "keep-out": "KEEP_OUT"}
 LONGEST_TEXT = 255

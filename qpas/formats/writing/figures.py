@@ -12,7 +12,7 @@ from qpas.problem.layout import Layout
 from qpas.problem.objectives import OBJECTIVES
 
 DIGITS = 6
-PLAIN_RANGE = 1e-4, 1e12  # numbers in this range are written without an exponent
+PLAIN_RANGE = 1e-4, 1e7  # numbers in this range are written without an exponent
 
 Figure = tuple[str, str]  # a quantity's name, and its value with any remark
 

@@ -1,6 +1,7 @@
 """Drawing with Matplotlib, where a user's text stays text."""
 
 import io
+import logging
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -39,7 +40,13 @@ def plain_text() -> Iterator[None]:
     }
     with matplotlib.rc_context(settings), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
+        logger = logging.getLogger("matplotlib.font_manager")  # it would note each font that has no bold form
+        level = logger.level
+        logger.setLevel(logging.ERROR)
+        try:
+            yield
+        finally:
+            logger.setLevel(level)
 
 
 def rendered(figure: Figure, kind: str) -> bytes:

@@ -76,7 +76,7 @@ def write_layout(layout: Layout, path: Path, title: str | None = None, tolerance
     if lost := _not_held(layout, path):
         shortfalls.append(f"a {path.suffix} file cannot hold {', '.join(lost)}; a .json file holds everything")
     if missing := _not_shown(layout, path, title or ""):
-        advice = "install one that has them, such as Noto Sans CJK, and draw it again"
+        advice = "install one that has them, such as one of the Noto fonts, and draw it again"
         shortfalls.append(f"no installed font has {quote(missing)}, so {quote(path)} shows placeholders; {advice}")
     return shortfalls
 

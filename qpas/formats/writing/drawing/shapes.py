@@ -82,12 +82,13 @@ def width_of(text: str) -> float:
 
 
 def wrapped(text: str, width: float) -> Iterator[str]:
-    """Lines of at most this width, in text heights, broken at spaces where there are any."""
+    """Lines of at most this width, in text heights, broken at spaces or hyphens where there are any."""
     while width_of(text) > width and len(text) > 1:
         end, used = 0, 0.0
         while (used := used + width_of(text[end])) <= width:
             end += 1
-        end = space if (space := text.rfind(" ", 0, end + 1)) > end // 3 else max(end, 1)
+        gap = max(text.rfind(" ", 0, end + 1), text.rfind("-", 0, end) + 1)
+        end = gap if gap > end // 3 else max(end, 1)
         yield text[:end].rstrip()
         text = text[end:].lstrip()
     yield text

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from qpas.kernels.energy import TINY
 from qpas.kernels.work_counter import DONE, LIMIT
 from qpas.problem.instance import Floats
 from qpas.problem.legalise import legalise
@@ -57,7 +58,9 @@ def mend(scaled: ScaledInstance, deck: Deck, layout: Floats, radius: float, repo
     overlap = typical_overlap(deck, points)
     swelling = min(max(FIRST_SWELLING * overlap, LEAST_SWELLING), MOST_SWELLING)
     for _ in range(ATTEMPTS if math.isfinite(overlap) else 0):
-        points[:, : rules.free] += swelling * (points[:, : rules.free] - centre)
+        offsets = points[:, : rules.free] - centre
+        # A disc in a pocket at the very middle would never get out by a swelling alone.
+        points[:, : rules.free] += swelling * offsets * (1 + (swelling > 1) / (np.hypot(*offsets) + TINY))
         points[0, scaled.n] = (np.hypot(*points[:, : scaled.n]) + scaled.radii).max() + swelling
         descend_with_margin(deck, points, MARGIN_SHARE * min(swelling, MOST_SWELLING), NO_PRESSURE, 0.0, MENDING_STEPS)
         if legal := offer(scaled, points, report):
