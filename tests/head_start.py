@@ -3,6 +3,7 @@
 The test's process and its fork server both import this module. It remembers only results that cannot change.
 """
 
+import copy
 import gc
 import io
 import pickle
@@ -40,6 +41,15 @@ def _scan_once(modules):
     if (folders := tuple(folder for module in modules for folder in module.__path__)) not in _scans:
         _scans[folders] = _scan(modules)
     return _scans[folders]
+
+
+def _copy_metadata(metadata, memo):
+    """Hydra copies thousands of config nodes for each job. All fields but these two are immutable."""
+    twin = object.__new__(type(metadata))
+    cached = metadata.resolver_cache
+    vars(twin).update(vars(metadata), flags=dict(metadata.flags))
+    twin.resolver_cache = copy.deepcopy(cached, memo) if cached else cached.copy()
+    return twin
 
 
 @cache
@@ -80,4 +90,5 @@ def prepare_for_workers():
 
 gc.set_threshold(100_000)  # with MLflow and Numba loaded, each search for garbage is long
 OmegaConf.load, Plugins._scan_all_plugins = staticmethod(_load_once), staticmethod(_scan_once)
+omegaconf.base.Metadata.__deepcopy__ = _copy_metadata
 omegaconf.base.parse = omegaconf._utils.parse = cache(grammar_parser.parse)

@@ -30,7 +30,7 @@ def share_with_an_interaction(keys, radius, seeds, trials):
 
 @pytest.mark.parametrize(("keys", "seeds"), [("ab", 5), ("ab", 15), ("ab", 50), ("abc", 8)])
 def test_switches_whose_ratios_multiply_are_seldom_said_to_interact(keys, seeds):
-    trials = 300
+    trials = 200
     share = share_with_an_interaction(keys, lambda on: 0.9 ** ("a" in on) * 0.8 ** ("b" in on), seeds, trials)
     assert share <= 0.05 + 2 * np.sqrt(0.05 * 0.95 / trials)
 

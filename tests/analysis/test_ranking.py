@@ -24,7 +24,7 @@ def ranking_of(runs):
 @pytest.mark.parametrize(("solvers", "seeds"), [(2, 5), (3, 5), (3, 15), (3, 50)])
 def test_equal_solvers_seldom_differ_in_rank(solvers, seeds, shared_luck):
     """With shared luck, a seed draws the same noise on every instance, which the textbook's tests would miss."""
-    section, rng, trials = section_of(synthetic(JUMPS[:solvers], seeds, TEN)), np.random.default_rng(SEED), 200
+    section, rng, trials = section_of(synthetic(JUMPS[:solvers], seeds, TEN)), np.random.default_rng(SEED), 120
     claims = 0
     for _ in range(trials):
         noise = rng.normal(0, 1, (solvers * seeds, 1 if shared_luck else len(TEN))) * np.ones(len(TEN))

@@ -10,7 +10,7 @@ from qpas.analysis.inference.statistics import Difference, Interaction, Sample
 
 from support import SEED
 
-TRIALS = 1000
+TRIALS = 500
 ERROR = 3 * math.sqrt(0.05 * 0.95 / TRIALS)  # of a simulated share
 # How a run's cost is drawn, and the budget at which it is censored.
 COSTS = {

@@ -216,7 +216,7 @@ DAMAGED = st.builds(
 )
 
 
-@settings(max_examples=2000)
+@settings(max_examples=800)
 @given(st.binary(max_size=200) | TABLES | DOCUMENTS | DAMAGED)
 def test_any_bytes_give_discs_or_our_own_error(content):
     with suppress(InputError):

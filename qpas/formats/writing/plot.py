@@ -135,4 +135,4 @@ def _outline(text: Text, families: tuple[str, ...], origin: Point) -> Path:
 
 @lru_cache(maxsize=1024)
 def _glyphs(text: str, families: tuple[str, ...], bold: bool) -> Path:
-    return TextPath((0, 0), text, size=1, prop=FontProperties(list(families), weight="bold" if bold else "normal"))
+    return TextPath((0, 0), text, size=1, prop=FontProperties(family=list(families), weight="bold" if bold else "normal"))
