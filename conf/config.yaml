@@ -16,6 +16,7 @@ balance: true       # false is plain circle packing
 clearance: 0        # the least gap between two discs
 wall_clearance: 0   # the least gap between a disc and the wall
 max_imbalance: 0    # the largest J (total mass times the centroid's offset) allowed; with 0, balance decides
+max_couple: null    # the largest couple allowed, for parts with heights; 0 is dynamic balance
 minimise: radius    # what to minimise: the container's radius; or in the given radius the inertia, movement or imbalance
 start: null         # a layout file to search from, whose parts are matched by label
 

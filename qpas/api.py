@@ -80,6 +80,9 @@ def solve(
     labels: Sequence[str] | None = None,
     keep_out: Sequence[Sequence[float]] | None = None,
     start: Layout | ArrayLike | None = None,
+    heights: ArrayLike | None = None,
+    bases: ArrayLike | None = None,
+    max_couple: float | None = None,
     **options: Any,
 ) -> Layout:
     """Pack discs into the smallest circle found within the budget. The layout is exactly legal.
@@ -108,6 +111,9 @@ def solve(
         keep_out: zones (x, y, radius) that no disc may enter. They may overlap each other and cross the wall.
         start: a `Layout` to search from, whose parts are matched by label; or (n, 2) centres, with NaN for a new part.
             If it is legal, the result is no worse.
+        heights: the height of each disc, which makes it a uniform upright cylinder.
+        bases: the z of each cylinder's underside; by default 0. Two can collide only where their ranges of z overlap.
+        max_couple: the largest `Layout.couple` allowed. It needs heights, and 0 means dynamic balance.
         **options: the solver's own settings, such as `jump="random"` for "qpas".
 
     Raises:
@@ -116,11 +122,11 @@ def solve(
         NoLayout: no layout that meets the rules was found.
     """
     if not isinstance(radii, Instance):
-        radii = Instance.of(radii, masses, labels)
-    elif masses is not None or labels is not None:
-        raise InputError("a parts list has its own masses and labels, so give neither beside it")
+        radii = Instance.of(radii, masses, labels).with_heights(heights, bases)
+    elif any(each is not None for each in (masses, labels, heights, bases)):
+        raise InputError("a parts list has its own masses, labels, heights and bases, so give none of them beside it")
     given: dict[str, Any] = {"balance": balance, "clearance": clearance, "wall_clearance": wall_clearance}
-    given |= {"max_imbalance": max_imbalance, "minimise": minimise, "radius": radius}
+    given |= {"max_imbalance": max_imbalance, "max_couple": max_couple, "minimise": minimise, "radius": radius}
     parts = radii.with_zones(keep_out).with_rules(fixed, offsets, apart)
     instance, radius, account = posed(parts, parts.settings, given, start)
     _warn([line.removeprefix("Warning: ") for line in account if line.startswith("Warning: ")])

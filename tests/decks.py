@@ -75,3 +75,13 @@ def zones_for(deck, rng):
     circles = [(at.real, at.imag, radius) for ats, radius in ((slot, 0.8), (clamps, 2.5)) for at in ats.tolist()]
     pins = deck.get("fixed", {}).items()
     return [(x, y, r) for x, y, r in circles if all(np.hypot(x - u, y - v) > r + 3.5 for _, (u, v) in pins)]
+
+
+def module(seed, least=10, most=20, tallest=240):
+    """Parts on the four faces of two plates, in mm and kg. Above a `tallest` of 255, the inner two faces can meet."""
+    rng = np.random.default_rng(seed)
+    faces = np.repeat(range(4), rng.integers(least, most + 1, 4))
+    heights = rng.uniform(60, tallest, len(faces)).round()
+    bases = np.array([290, 310, 820, 840])[faces] - heights * (faces % 2 == 0)
+    radii, masses = rng.uniform(40, 110, len(faces)).round(), rng.uniform(2, 20, len(faces)).round(2)
+    return {"radii": radii, "masses": masses, "heights": heights, "bases": bases}, faces

@@ -16,7 +16,7 @@ from qpas.problem.catalogue import named_suites
 from qpas.tracking.store import URI_VARIABLE
 
 GROUP_KEYS = ("solver.", "jump.")  # each option of these groups has keys of its own
-LATER_KEYS = ("suite", "best_known", "start")  # a config that an earlier release logged lacks these
+LATER_KEYS = ("suite", "best_known", "start", "max_couple")  # a config that an earlier release logged lacks these
 # Hydra hears of a sweep's suite under this key. It would take `suite` for a group if --config-dir had such a folder.
 ASKED_SUITE = "asked_suite"
 

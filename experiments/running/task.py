@@ -217,6 +217,8 @@ def _fill(record: RunRecord, job: Job, result: Result) -> None:
         "evaluations": result.evaluations,
         job.instance.rules.objective.metric: layout.score,
     }
+    if layout.couple is not None:
+        record.metrics["couple"] = layout.couple
     if (gap := job.gap_percent(layout.radius)) is not None:
         record.metrics["gap_percent"] = gap
     if layout.fit:

@@ -5,6 +5,7 @@ import posixpath
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from qpas.console import counted
@@ -120,9 +121,7 @@ def _unchanged_on_disk(file: InputFile, inputs: Inputs) -> bytes | None:
 def _recovered(name: str, instance: Instance) -> bytes | None:
     """The instance's file if it still holds these discs, or else the discs as CSV if that may bear its name."""
     with suppress(OSError, InputError):
-        if (
-            Path(name).is_file()
-            and read_discs(content := Path(name).read_bytes(), name).instance.digest == instance.digest
-        ):
+        found = read_discs(content := Path(name).read_bytes(), name).instance if Path(name).is_file() else None
+        if found and replace(found, heights=None).digest == instance.digest:  # those releases did not read heights
             return content
     return discs_csv(instance).encode() if Path(name).suffix.lower() in PLAIN_TEXT else None

@@ -75,6 +75,8 @@ def _figure_faults(run: SharedRun, layout: Layout) -> Iterator[str]:
         ("R0", run.metrics["R0"], layout.radius, 0.0),
         ("J", run.metrics.get("J", math.nan), layout.imbalance, ROUNDING),
     ]
+    if layout.couple is not None and "couple" in run.metrics:
+        stated.append(("couple", run.metrics["couple"], layout.couple, ROUNDING))
     objective = OBJECTIVES.get(run.params.get("minimise", ""))
     if objective and objective.metric in run.metrics:
         score = objective.score(layout.instance, layout.all_centers, layout.radius)

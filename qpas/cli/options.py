@@ -55,7 +55,8 @@ Columns = Annotated[
     typer.Option(
         metavar="ROLE[=HEADING]",
         help="Say what a column holds, by its heading or number, as in diameter=OD. ROLE is radius, diameter, "
-        "area, mass, label, quantity, a rule's column such as fixed_x, a layout's x or y, or ignore. Repeatable.",
+        "area, mass, label, quantity, height, base_z, top_z, length, width, "
+        "a rule's column such as fixed_x, a layout's x or y, or ignore. Repeatable.",
     ),
 ]
 MissingMass = Annotated[

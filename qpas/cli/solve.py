@@ -60,6 +60,14 @@ def solve(
             "It holds even with --no-balance, and 0 means balance.",
         ),
     ] = None,
+    max_couple: Annotated[
+        float | None,
+        Option(
+            metavar="C",
+            help="The largest couple allowed, in mass × length²: the sum of each part's mass times its offset from the "
+            "axis times its height above the centroid. It needs heights, and 0 means dynamic balance.",
+        ),
+    ] = None,
     minimise: Annotated[
         str | None,
         Option(
@@ -114,7 +122,7 @@ def solve(
     how_to_read = ReadOptions(decimal, encoding, sheet, tuple(column or ()), missing_mass, hidden_rows, first_number)
     reading = load_discs(discs, how_to_read)
     given: dict[str, object] = {"balance": balance, "clearance": clearance, "wall_clearance": wall_clearance}
-    given |= {"max_imbalance": max_imbalance, "minimise": minimise, "radius": radius}
+    given |= {"max_imbalance": max_imbalance, "max_couple": max_couple, "minimise": minimise, "radius": radius}
     earlier = None if start is None else load_layout(start, tolerance=None)
     instance, radius, account = posed(reading.instance, reading.settings, given, earlier and earlier.layout)
     chosen = solver_on_cores(solver, jobs if jobs is not None else usable_cores() if solver == "fast" else 1)

@@ -113,7 +113,7 @@ def _verify_study(name: str) -> bool:
 
 def _verify_layout(stated: "Claim", tolerance: float, balance: bool) -> bool:
     from qpas.console import counted, print_table, say
-    from qpas.formats.writing.figures import with_unit
+    from qpas.formats.writing.figures import mass_figures, with_unit
     from qpas.formats.writing.rule_table import HEADINGS, rule_rows
     from qpas.problem.dimensions import INERTIA, LENGTH, MOMENT
     from qpas.problem.margins import AT_WALL
@@ -146,6 +146,8 @@ def _verify_layout(stated: "Claim", tolerance: float, balance: bool) -> bool:
             "Balance was not checked"
             + (": the file has no masses, or says that it is not balanced." if balance else ".")
         )
+    if claim.couple is not None and instance.masses.any():
+        say(*(f"{name}: {figure}" for name, figure in mass_figures(claim)))
     say(*_needs(claim, {fault.rule: fault.size for fault in exact}, stated.has_container))
     return not found
 

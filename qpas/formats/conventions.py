@@ -14,14 +14,18 @@ LAYOUT_FORMATS = 1, 2
 RULE_LENGTHS = "fixed_x", "fixed_y", "min_offset", "max_offset", "away_by"  # the columns of deck rules that are numbers
 RULE_COLUMNS = *RULE_LENGTHS, "away_from", "keep_out"
 START_COLUMNS = "start_x", "start_y"  # in a layout of least movement, where each part was
+Z_COLUMNS = "height", "base_z", "top_z"
+BOX_COLUMNS, SAVED_BOX = ("length", "width"), ("box_length", "box_width")  # in a parts list, and in a layout file
 
 # A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe comes first.
 FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
 
 
 def format_of(layout: Layout) -> int:
-    """2 if a reader of format 1 would give the wrong verdict, since it takes each keep-out zone for a pinned disc."""
+    """2 if a reader of format 1 would misjudge it, since that knows no levels, no couple and no zones."""
     instance, rules = layout.instance, layout.instance.rules
+    if rules.levels or rules.max_couple is not None:
+        return 2
     if not rules.keep_out:
         return 1
     as_format_1 = replace(instance, rules=replace(rules, fixed={**rules.fixed, **rules.keep_out}, keep_out={}))
@@ -48,4 +52,7 @@ def keys_of_disc(instance: Instance, disc: int) -> dict[str, Any]:
     }
     if instance.start is not None and instance.rules.objective.from_start and not math.isnan(instance.start[disc, 0]):
         keys |= dict(zip(START_COLUMNS, instance.start[disc].tolist(), strict=True))
+    if instance.heights is not None and instance.bases is not None and not math.isnan(instance.heights[disc]):
+        keys |= {"height": float(instance.heights[disc]), "base_z": float(instance.bases[disc])}
+    keys |= dict(zip(SAVED_BOX, instance.boxes[disc] or () if instance.boxes else (), strict=False))
     return keys | ({"description": instance.descriptions[disc]} if instance.descriptions else {})

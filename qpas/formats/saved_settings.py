@@ -22,8 +22,13 @@ def kept_unless_replaced(saved: Mapping[str, Any], given: Mapping[str, Any]) -> 
 
 def differences(saved: Mapping[str, Any], used: Mapping[str, Any]) -> str:
     """Such as `clearance 5 becomes 0`, for each setting that both have."""
-    changed = (key for key in saved if key in used and (saved[key] or 0) != (used[key] or 0))
+    changed = (key for key in saved if key in used and _value(key, saved[key]) != _value(key, used[key]))
     return ", ".join(f"{_words(key, saved[key])} becomes {_spelled(used[key])}" for key in changed)
+
+
+def _value(key: str, value: Any) -> Any:
+    """A max_couple of 0 is a limit, but the other settings mean the same by 0 as by none."""
+    return value if key == "max_couple" else value or 0
 
 
 def _words(key: str, value: Any) -> str:

@@ -25,7 +25,7 @@ def start_from(layout: Layout, instance: Instance) -> Start:
     old, factor = layout.instance, 1.0
     if old.unit and instance.unit and old.unit != instance.unit:
         factor = float(LENGTHS[old.unit] / LENGTHS[instance.unit])
-    changes = changes_since(replace(old, radii=old.radii * factor), instance)
+    changes = changes_since(_scaled(old, factor), instance)
     name = "the start" if old.name == Instance.name else f"the start {quote(old.name)}"
     if not changes.earlier:
         labels = (first_few([quote(label) for label in dict.fromkeys(each.labels)], 3) for each in (old, instance))
@@ -51,6 +51,11 @@ def start_from(layout: Layout, instance: Instance) -> Start:
     if not (changes.added or changes.removed or changes.resized):
         clauses.append("none added, removed or resized")
     return Start(centers, f"From {name}: {'; '.join(clauses)}.")
+
+
+def _scaled(instance: Instance, factor: float) -> Instance:
+    lengths = {name: getattr(instance, name) for name in ("radii", "heights", "bases")}
+    return replace(instance, **{name: factor * each for name, each in lengths.items() if each is not None})
 
 
 def forgotten_settings(layout: Layout, instance: Instance, given: Mapping[str, Any]) -> list[str]:

@@ -30,10 +30,12 @@ class Compression(NamedTuple):
     work_counter: Ints
 
 
-def make_compression(radii: Floats, weights: Floats, work_counter: Ints) -> Compression:
+def make_compression(radii: Floats, weights: Floats, work_counter: Ints, levels: Ints | None = None) -> Compression:
     discs = make_discs(radii, weights)
     forces, skin = make_points(discs), SKIN * math.sqrt(radii @ radii / len(radii))
-    return Compression(discs, make_neighbours(discs, skin), forces, lbfgs.make_memory(forces, MEMORY), work_counter)
+    return Compression(
+        discs, make_neighbours(discs, skin, levels), forces, lbfgs.make_memory(forces, MEMORY), work_counter
+    )
 
 
 @kernel

@@ -29,9 +29,12 @@ class NeighbourList(NamedTuple):
     cell_starts: Ints
     rows: int  # of cells
     columns: int
+    levels: (
+        Ints | None
+    )  # (disc, 2); if given, a pair is listed only if each one's first number is below the other's second
 
 
-def make_neighbours(discs: Discs, skin: float) -> NeighbourList:
+def make_neighbours(discs: Discs, skin: float, levels: Ints | None = None) -> NeighbourList:
     n = discs.n
     rows = 1 if n < GRID_FROM else math.ceil(math.sqrt(n / DISCS_PER_CELL / CELL_ASPECT))
     columns = 1 if n < GRID_FROM else CELL_ASPECT * rows
@@ -48,6 +51,7 @@ def make_neighbours(discs: Discs, skin: float) -> NeighbourList:
         np.zeros(rows * columns + 2, np.uint32),
         rows,
         columns,
+        levels,
     )
 
 
@@ -117,6 +121,18 @@ def _append_pairs(neighbours: NeighbourList, count: int, at: int, found: int) ->
             return count
 
 
+@inlined
+def _on_its_levels(levels: Ints | None, others: Ints, disc: int, start: int, end: int) -> int:
+    """Drop those of the disc's pairs that pass above or below it. Returns the new count of pairs."""
+    if levels is None:
+        return end
+    count = start
+    for pair in range(start, end):
+        others[count] = other = others[pair]
+        count += (levels[other, 0] < levels[disc, 1]) & (levels[disc, 0] < levels[other, 1])
+    return count
+
+
 @kernel
 def _list_from_all(discs: Discs, neighbours: NeighbourList, points: Floats) -> int:
     n, width, count = discs.n, points.shape[1], int64(0)
@@ -126,6 +142,7 @@ def _list_from_all(discs: Discs, neighbours: NeighbourList, points: Floats) -> i
         for at in range(0, i, LANES):
             dx, dy = load(points, at) - x, load(points, width + at) - y
             count = _append_pairs(neighbours, count, at, _within(dx, dy, load(discs.radii, at) + reach, i - at))
+        count = _on_its_levels(neighbours.levels, neighbours.others, i, int64(neighbours.ends[i]), count)
     return count
 
 
@@ -153,6 +170,7 @@ def _list_from_grid(discs: Discs, neighbours: NeighbourList, points: Floats) -> 
                 found = _within(dx, dy, radii + (radius + neighbours.skin), end - at) & smaller
                 count = _append_pairs(neighbours, count, at, found)
                 at += LANES
+        count = _on_its_levels(neighbours.levels, neighbours.others, i, int64(neighbours.ends[i]), count)
     return count
 
 

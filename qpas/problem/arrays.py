@@ -1,4 +1,4 @@
-"""The types of NumPy arrays, for annotations."""
+"""The types of NumPy arrays, for annotations, and how an instance protects its own."""
 
 from typing import Any
 
@@ -7,3 +7,9 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
+
+
+def read_only(values: Floats) -> Floats:
+    """A solver must not be able to change what it is scored on."""
+    values.flags.writeable = False
+    return values

@@ -38,9 +38,13 @@ def _bounds_by_cause(instance: Instance) -> dict[str, float]:
 
 
 def _size_bound(discs: Instance) -> float:
-    """From the parts' radii alone."""
-    largest = np.sort(discs.radii[: discs.parts])[::-1][:6].tolist()
-    bounds = [simple_bound(discs)]
+    """From the parts' radii alone, level by level."""
+    return max(_bound_for(discs.radii[level[level < discs.parts]]) for level in discs.levels)
+
+
+def _bound_for(radii: Floats) -> float:
+    largest = np.sort(radii)[::-1][:6].tolist()
+    bounds = [math.sqrt(math.fsum(radii**2)), sum(largest[:2])]
     # Two of any k centres lie within 2π/k of each other, seen from the origin. Up to k = 6 that forces a ring.
     bounds += [radius * (1 + 1 / math.sin(math.pi / k)) for k, radius in enumerate(largest[1:], 2)]
     if len(largest) > 2:
@@ -49,8 +53,8 @@ def _size_bound(discs: Instance) -> float:
 
 
 def simple_bound(discs: Instance) -> float:
-    """The container holds the discs' area, and the two largest side by side."""
-    return max(discs.rms_radius * math.sqrt(discs.parts), float(np.sort(discs.radii[: discs.parts])[-2:].sum()))
+    """For an instance without rules: the container holds the discs' area, and the two largest side by side."""
+    return max(discs.rms_radius * math.sqrt(len(discs)), float(np.sort(discs.radii)[-2:].sum()))
 
 
 def _three_disc_bound(a: float, b: float, c: float) -> float:

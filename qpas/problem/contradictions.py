@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from qpas.errors import InputError
+from qpas.problem.edits import only
 from qpas.problem.instance import Instance
 from qpas.problem.verify import faults
 
@@ -33,7 +34,7 @@ def _among_pinned(instance: Instance) -> Iterator[str]:
     places = instance.rules.places
     discs = sorted(places)
     centers = np.array([places[disc] for disc in discs])
-    pinned = replace(instance.only(discs), balance=instance.balance and len(discs) == len(instance))
+    pinned = replace(only(instance, discs), balance=instance.balance and len(discs) == len(instance))
     radius = float((np.hypot(*centers.T) + pinned.radii).max()) + instance.wall_clearance
     for fault in faults(pinned, centers, radius):
         if fault.rule in ("balance", "max_imbalance"):

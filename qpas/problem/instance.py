@@ -12,11 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qpas.errors import InputError, check_number, check_switch, check_whole, quote
-from qpas.problem.arrays import Floats
+from qpas.problem.arrays import Floats, read_only
 from qpas.problem.arrays import Ints as Ints
 from qpas.problem.dimensions import unit_for
+from qpas.problem.edits import with_copies, with_zones
+from qpas.problem.heights import Heights, height_problem
 from qpas.problem.objectives import DEFAULT_OBJECTIVE, objective_named
 from qpas.problem.rules import LIMITS, RULES, START, Apart, Fixed, KeepOut, Offsets, Rule, Rules
+from qpas.problem.rules.levers import Levers
 from qpas.problem.rules.values import LARGEST_LENGTH, frozen
 
 MAX_DISCS = 20_000
@@ -41,6 +44,9 @@ class Instance:
     unit: str = ""  # of every length, if the discs' file names one
     mass_unit: str = ""
     descriptions: tuple[str, ...] = ()  # of each disc, if its list labels it with a mere item number and has them
+    boxes: tuple[tuple[float, float] | None, ...] = ()  # the length and width of each part that is a box in its disc
+    heights: Floats | None = None
+    bases: Floats | None = None  # the z of each disc's underside, if there are heights
     start: Floats | None = None  # the centres that a search sets out from, with NaN for a disc that has none
 
     @classmethod
@@ -81,6 +87,8 @@ class Instance:
         """
         limits["max_imbalance"] = max_imbalance
         limits |= {rule.name: rule.checked(limits.get(rule.name)) for rule in LIMITS}
+        if limits["max_couple"] is not None and self.heights is None:
+            raise InputError("max_couple needs a height for every part")
         objective = objective_named(minimise)
         if objective.container_is_given and radius is None:
             raise InputError(f"the least {objective.words} needs the deck's radius as well")
@@ -115,74 +123,54 @@ class Instance:
             raise InputError("each centre of start must be two finite numbers, or two NaN for a new part")
         if missing.all():
             raise InputError("start gives no part a place")
-        return _frozen(np.concatenate([given, np.full((len(self) - self.parts, 2), np.nan)]))
+        return read_only(np.concatenate([given, np.full((len(self) - self.parts, 2), np.nan)]))
 
     def with_rules(self, fixed: Any = None, offsets: Any = None, apart: Any = None) -> "Instance":
         """The same discs, some of them also pinned, kept at an offset, or kept apart. What `under` set stays."""
         added: dict[str, Mapping[Any, Any]] = {
             "fixed": Fixed.checked(self.parts, fixed),
             "offsets": Offsets.checked(self.parts, offsets),
-            "apart": Apart.checked(len(self), apart),
+            "apart": Apart.checked(self, apart),
         }
         values: dict[str, Any] = {name: frozen({**getattr(self.rules, name), **added[name]}) for name in added}
         return replace(self, rules=replace(self.rules, **values))
+
+    def with_heights(self, heights: Any, bases: Any = None) -> "Instance":
+        """The same discs as cylinders. Call it before `with_rules`. A height of NaN spans every level."""
+        if heights is None:
+            if bases is not None:
+                raise InputError("bases need heights as well")
+            return self
+        sizes, floors = _column("heights", heights), _column("bases", np.zeros(len(self)) if bases is None else bases)
+        for what, column in ("heights", sizes), ("bases", floors):
+            if len(column) != len(self):
+                raise InputError(f"there are {len(self)} radii but {len(column)} {what}")
+        for disc, (height, base) in enumerate(zip(sizes.tolist(), floors.tolist(), strict=True)):
+            may_span = (
+                math.isnan(height) and (disc >= self.parts or not self.masses[disc]) and not np.isnan(sizes).all()
+            )
+            if problem := height_problem(1.0 if may_span else height, base, LARGEST_LENGTH):
+                raise InputError(f"disc {self.name_of(disc)}: {problem}")
+        cylinders = replace(self, heights=sizes, bases=floors)
+        assert cylinders.z is not None
+        if len(thin := np.flatnonzero(np.diff(cylinders.z.ranks, axis=0)[0] == 0)):
+            raise InputError(f"disc {self.name_of(int(thin[0]))}: its height is lost in the rounding of the largest z")
+        return replace(cylinders, rules=replace(self.rules, levels=cylinders.z.are_stacked))
 
     def with_zones(self, zones: Any) -> "Instance":
         """The same discs, and after them a keep-out zone without mass for each (x, y, radius)."""
         if zones is None or not (circles := KeepOut.checked(zones)):
             return self
-        n, count = len(self), len(circles)
-        labels = [f"zone {len(self.rules.keep_out) + k + 1}" for k in range(count)]
-        more = Instance.of([radius for _, _, radius in circles], np.zeros(count), labels)
-        check_count(n + count)
-        places = {n + k: (x, y) for k, (x, y, _) in enumerate(circles)}
-        return replace(
-            self,
-            radii=_frozen(np.append(self.radii, more.radii)),
-            masses=_frozen(np.append(self.masses, more.masses)),
-            labels=self.labels + more.labels,
-            descriptions=self.descriptions and self.descriptions + ("",) * count,
-            origins=self.origins and self.origins + tuple(str(zone + 1) for zone in places),
-            start=None if self.start is None else _frozen(np.append(self.start, np.full((count, 2), np.nan), axis=0)),
-            rules=replace(self.rules, keep_out=frozen({**self.rules.keep_out, **places})),
-        )
+        check_count(len(self) + len(circles))
+        return with_zones(self, circles)
 
     def with_more(self, label: str, count: int = 1) -> "Instance":
         """The same list with this many more of the last part that has this label, under its offsets and separations."""
-        if label not in self.labels[: self.parts]:
+        if not (models := [part for part in range(self.parts) if label in (self.labels[part], self.short_label(part))]):
             known = ", ".join(map(quote, list(dict.fromkeys(self.labels[: self.parts]))[:8]))
             raise InputError(f"no part has the label {quote(label)}; there are {known}")
-        model = max(part for part in range(self.parts) if self.labels[part] == label)
         check_count(len(self) + (count := check_whole("count", count, least=0)))
-        discs = [*range(self.parts), *[model] * count, *range(self.parts, len(self))]
-        grown, copies = self.only(discs), range(self.parts, self.parts + count)
-        rules, kin = grown.rules, [part for part in range(self.parts) if self.labels[part] == label]
-        gaps = {i + j - model: gap for (i, j), gap in rules.apart.items() if model in (i, j)}
-        apart = {(copy, other): gap for copy in copies for other, gap in gaps.items()}
-        if among_kin := max((gaps.get(other, 0.0) for other in kin), default=0.0):
-            apart |= {(copy, other): among_kin for copy in copies for other in (model, *copies) if other < copy}
-        if grown.start is not None:
-            grown = replace(
-                grown, start=_frozen(np.where(np.isin(range(len(discs)), copies)[:, None], np.nan, grown.start))
-            )
-        grown = replace(grown, rules=replace(rules, deck_radius=self.rules.deck_radius, objective=self.rules.objective))
-        return grown.with_rules(offsets=dict.fromkeys(copies, rules.offsets.get(model, (None, None))), apart=apart)
-
-    def only(self, discs: Sequence[int]) -> "Instance":
-        """These discs in this order, with the rules among them but no objective. A repeated disc has no rules."""
-        kept = {disc: new for new, disc in reversed(list(enumerate(discs)))}
-        values = {name: value for rule in RULES for name, value in rule.among(self.rules, kept).items()}
-        values |= {name: frozen(each) for name, each in values.items() if isinstance(each, dict)}
-        return replace(
-            self,
-            radii=_frozen(self.radii[list(discs)]),
-            masses=_frozen(self.masses[list(discs)]),
-            labels=tuple(self.labels[disc] for disc in discs),
-            descriptions=self.descriptions and tuple(self.descriptions[disc] for disc in discs),
-            origins=tuple(self.origin_of(disc) for disc in discs),
-            start=None if self.start is None else _frozen(self.start[list(discs)]),
-            rules=Rules(**values),
-        )
+        return with_copies(self, models[-1], count)
 
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, {self.parts} parts, rules={self.rules.names})"
@@ -197,7 +185,19 @@ class Instance:
 
     def can_collide(self, first: Any, second: Any) -> Any:
         """Whether two discs must keep clear of each other. The indices may be arrays."""
-        return np.minimum(first, second) < self.parts
+        has_part = np.minimum(first, second) < self.parts
+        return has_part & self.z.overlap(first, second) if self.z and self.rules.levels else has_part
+
+    @cached_property
+    def z(self) -> Heights | None:
+        if self.heights is None or self.bases is None:
+            return None
+        return Heights(self.heights, self.bases, self.masses, self.parts)
+
+    @property
+    def levels(self) -> list[Ints]:
+        """The discs of each level. Every part of a level can collide with each of its other discs."""
+        return [level.discs for level in self.z.levels] if self.z and self.rules.levels else [np.arange(len(self))]
 
     def rivals_of(self, disc: int) -> Ints:
         """The other discs that this one must keep clear of."""
@@ -213,6 +213,11 @@ class Instance:
     def in_balance(self) -> "Instance":
         """The same instance, under exact balance."""
         return replace(self, balance=True, rules=replace(self.rules, max_imbalance=0.0))
+
+    @cached_property
+    def levers(self) -> list[Levers]:
+        """The weighted sums of the centres that the rules keep short."""
+        return [levers for rule in self.rules_that_apply for levers in rule.levers(self)]
 
     def unit_for(self, dimension: str) -> str:
         return unit_for(dimension, self.unit, self.mass_unit)
@@ -262,6 +267,8 @@ class Instance:
     def digest(self) -> str:
         """Identifies the discs by content, whatever the file or instance is called."""
         content = repr((self.radii.tolist(), self.masses.tolist(), self.labels)) + self.rules.fingerprint
+        if self.heights is not None and self.bases is not None:
+            content += repr((self.heights.tolist(), self.bases.tolist()))
         return hashlib.sha256(content.encode()).hexdigest()[:16]
 
     @cached_property
@@ -271,7 +278,7 @@ class Instance:
         radii, rules = self.radii, replace(self.rules, **values)
         if self.clearance:
             half = Fraction(self.clearance) / 2
-            radii = _frozen(np.array([_round_up(Fraction(radius) + half) for radius in radii.tolist()]))
+            radii = read_only(np.array([_round_up(Fraction(radius) + half) for radius in radii.tolist()]))
         return replace(
             self, radii=radii, clearance=0.0, wall_clearance=0.0, rules=rules, unpadded=self.unpadded or self
         )
@@ -307,12 +314,7 @@ def _column(name: str, values: ArrayLike) -> Floats:
         column = None
     if column is None or column.ndim != 1:
         raise InputError(f"{name} must be a flat list of numbers")
-    return _frozen(column)
-
-
-def _frozen(values: Floats) -> Floats:
-    values.flags.writeable = False  # a solver must not be able to change what it is scored on
-    return values
+    return read_only(column)
 
 
 def _round_up(value: Fraction) -> float:

@@ -60,6 +60,11 @@ class Layout:
         """The moment of inertia about the axis, Σ m (d² + r²/2)."""
         return inertia(self.instance, self.all_centers)
 
+    @cached_property
+    def couple(self) -> float | None:
+        """The length of (Σ m x z′, Σ m y z′), where z′ is a mid-height above the centroid. None without heights."""
+        return None if self.instance.z is None else math.hypot(*self.instance.z.couple(self.all_centers))
+
     @property
     def movement(self) -> float | None:
         """Σ distance² of the parts that were in the start, from where they were. None if there was no start."""
@@ -74,8 +79,12 @@ class Layout:
 
     @property
     def density(self) -> float:
-        """The share of the circle of radius R0 that the parts cover."""
-        return self.instance.parts * (self.instance.rms_radius / self.radius) ** 2
+        """The share of the circle of radius R0 that the parts cover, on the fullest level."""
+        instance = self.instance
+        return (
+            max(math.fsum(instance.radii[level[level < instance.parts]] ** 2) for level in instance.levels)
+            / self.radius**2
+        )
 
     @property
     def fill(self) -> float:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from qpas.errors import IllegalLayout
 from qpas.problem.instance import Floats, Instance, Ints
 from qpas.problem.pairs import EPSILON, close_pairs, is_heap
+from qpas.problem.rules.levers import Levers
 from qpas.problem.verify import faults, in_range, needed_radius
 
 MARGIN = 8 * EPSILON  # the gap left for the rounding of scaling and centring, as a share of the layout's extent
@@ -55,28 +56,39 @@ def checked_centers(instance: Instance, centers: ArrayLike) -> Floats:
 
 
 def _rebalanced(instance: Instance, centers: Floats) -> Floats:
-    """Put pinned discs back, and shift the rest into balance. A disc on a circle only slides, so this iterates."""
-    places, circles, weights = instance.rules.places, instance.rules.circles, instance.weights
+    """Put pinned discs back, and shift the rest into balance. A disc on a circle only slides, so this iterates.
+
+    Static balance shifts every free disc alike. The couple shifts each by its height above the centroid.
+    """
+    places, circles = instance.rules.places, instance.rules.circles
     free = np.ones(len(instance))
     for disc, at in places.items():
         centers[disc], free[disc] = at, 0
     on_circles, offsets = list(circles), np.array(list(circles.values()))
-    mobility = free[:, None, None] * np.eye(2)
+    mobility, held = free[:, None, None] * np.eye(2), [not each.slack for each in instance.levers]
     for attempt in range(SHIFTS + 1):
         angles = np.arctan2(centers[on_circles, 1], centers[on_circles, 0])
         centers[on_circles] = np.column_stack([offsets * np.cos(angles), offsets * np.sin(angles)])
-        centroid = np.array([math.fsum(axis) for axis in (weights * centers.T).tolist()])
-        allowed = max(instance.centroid_slack - MARGIN * float(np.abs(centers).max()), 0)
-        if attempt == SHIFTS or (offset := math.hypot(*centroid)) <= allowed:
+        changes = [_change_needed(levers, centers) for levers in instance.levers]
+        if attempt == SHIFTS or not np.any(changes):
             break
+        held = [was or bool(change.any()) for was, change in zip(held, changes, strict=True)]
         tangents = np.column_stack([-np.sin(angles), np.cos(angles)])
         mobility[on_circles] = tangents[:, :, None] * tangents[:, None, :]
-        shift = np.linalg.lstsq(np.tensordot(weights, mobility, 1), centroid * (allowed / offset - 1), rcond=1e-9)[0]
-        shifted = centers[free > 0] + (mobility @ shift)[free > 0]
+        weights = np.array([levers.weights for levers in instance.levers])[held]
+        steps = np.array([levers.steps for levers in instance.levers])[held]
+        effects = np.einsum("ad,bd,dij->aibj", weights, steps, mobility).reshape(2 * len(weights), -1)
+        amounts = np.linalg.lstsq(effects, np.ravel(np.array(changes)[held]), rcond=1e-9)[0].reshape(-1, 2)
+        shifted = (centers + np.einsum("dij,dj->di", mobility, steps.T @ amounts))[free > 0]
         if not in_range(shifted):  # the free discs are too light to balance the pinned ones
             break
         centers[free > 0] = shifted
     return centers
+
+
+def _change_needed(levers: Levers, centers: Floats) -> Floats:
+    total, allowed = levers.sum_at(centers), max(levers.slack - MARGIN * float(np.abs(centers).max()), 0)
+    return total * (allowed / length - 1) if (length := math.hypot(*total)) > allowed else np.zeros(2)
 
 
 def _centred(instance: Instance, centers: Floats) -> Floats:

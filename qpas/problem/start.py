@@ -47,7 +47,8 @@ def changes_since(old: Instance, new: Instance) -> Changes:
         return "" if unnamed else part.label
 
     match(lambda part: part, lambda part: 0.0)
-    match(lambda part: (name(part), part.radius, part.mass), lambda part: 0.0)
+    match(lambda part: (name(part), part.radius, part.mass), lambda part: part.middle)
+    match(lambda part: (name(part), part.radius, part.middle), lambda part: part.mass)
     match(lambda part: (name(part), part.radius), lambda part: part.mass)
     match(lambda part: (name(part), part.mass), lambda part: part.radius)
     match(name, lambda part: part.radius)
@@ -66,10 +67,14 @@ class _Traits(NamedTuple):
     label: str
     radius: float
     mass: float
+    middle: float  # the z of its mid-height, or 0
 
 
 def _traits(instance: Instance) -> list[_Traits]:
-    sizes = ([float(f"{each:.13g}") for each in column.tolist()] for column in (instance.radii, instance.masses))
+    middles = np.zeros(len(instance)) if instance.z is None else instance.z.bases + instance.z.sizes / 2
+    sizes = (
+        [float(f"{each:.13g}") for each in column.tolist()] for column in (instance.radii, instance.masses, middles)
+    )
     return list(map(_Traits, instance.labels[: instance.parts], *sizes))
 
 
@@ -99,7 +104,7 @@ def filled_start(instance: Instance, radius: float, rng: np.random.Generator, pr
         most = min(max(radius - radii[part], least), most)
         places = np.sqrt(rng.uniform(least**2, most**2, probes)) * np.exp(2j * np.pi * rng.random(probes))
         if probes > 1:
-            others = np.flatnonzero(~np.isnan(centers[:, 0]))
+            others = np.flatnonzero(~np.isnan(centers[:, 0]) & instance.can_collide(part, np.arange(len(instance))))
             depths = radii[part] + radii[others] - np.abs(places[:, None] - centers[others] @ (1, 1j))
             places = places[np.argsort((depths.clip(0) ** 2).sum(axis=1))]
         centers[part] = places[0].real, places[0].imag

@@ -9,9 +9,22 @@ from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 from qpas.errors import InputError, check_choice, check_number, quote
-from qpas.formats.conventions import RULE_COLUMNS
+from qpas.formats.conventions import BOX_COLUMNS, RULE_COLUMNS, Z_COLUMNS
 
-ROLES = "radius", "diameter", "area", "mass", "label", "quantity", *RULE_COLUMNS, "x", "y", "ignore"
+ROLES = (
+    "radius",
+    "diameter",
+    "area",
+    "mass",
+    "label",
+    "quantity",
+    *RULE_COLUMNS,
+    *Z_COLUMNS,
+    *BOX_COLUMNS,
+    "x",
+    "y",
+    "ignore",
+)
 
 
 class Doubt(NamedTuple):

@@ -1,5 +1,6 @@
 """A layout as a DXF drawing for CAD: the container, one circle a disc, their numbers and labels, each on its own layer.
 
+With heights, a circle lies at its base and has its height as its thickness. In a module, each level has its own layers.
 Any other circle is drawn as a full arc, so that CAD does not count it as a disc.
 """
 
@@ -19,7 +20,7 @@ from qpas.problem.layout import Layout
 from qpas.problem.margins import offenders
 
 COLOURS = {"CONTAINER": 1, "DISCS": 7, "LABELS": 3, "NUMBERS": 7, "DIMENSIONS": 8, "PINNED": 5, "KEEP_OUT": 8}
-COLOURS |= {"SEPARATIONS": 30, "OFFSETS": 30, "START": 9, "ILLEGAL": 1}
+COLOURS |= {"SEPARATIONS": 30, "OFFSETS": 30, "BOXES": 8, "START": 9, "ILLEGAL": 1}
 LAYER_OF = {"free": "DISCS", "pinned": "PINNED", "keep-out": "KEEP_OUT"}
 LONGEST_TEXT = 255
 CAPITAL = 0.7  # CAD measures a text's height by its capitals, which have this share of the font's size
@@ -33,7 +34,7 @@ def to_dxf(layout: Layout, title: str = "", tolerance: float = 0.0) -> str:
     _add_discs(space, layout)
     _add_diameter(space, layout)
     for layer in sorted({entity.dxf.layer for entity in space}):
-        drawing.layers.add(layer, color=COLOURS[layer])
+        drawing.layers.add(layer, color=COLOURS.get(layer.rpartition("_")[2], COLOURS.get(layer, 7)))
     zoom.center(space, (0, 0), (2.5 * container, 2.5 * container))
     file = io.StringIO()
     drawing.write(file)
@@ -41,12 +42,18 @@ def to_dxf(layout: Layout, title: str = "", tolerance: float = 0.0) -> str:
 
 
 def _add_discs(space: Modelspace, layout: Layout) -> None:
-    instance = layout.instance
+    instance, z = layout.instance, layout.instance.z
     discs = zip(instance.radii.tolist(), layout.all_centers.tolist(), kinds_of(layout), strict=True)
     for disc, (radius, (x, y), kind) in enumerate(discs):
-        space.add_circle((x, y), radius, dxfattribs={"layer": LAYER_OF[kind]})
-        if kind == "keep-out":
-            hatch = space.add_hatch(dxfattribs={"layer": "KEEP_OUT"})
+        base, tall = (float(z.bases[disc]), float(z.sizes[disc])) if z else (0.0, 0.0)
+        level = f"LEVEL_{z.homes[disc] + 1}" if z and instance.rules.levels and disc < instance.parts else ""
+        space.add_circle((x, y, base), radius, dxfattribs={"layer": level or LAYER_OF[kind], "thickness": tall})
+        if sides := instance.boxes and instance.boxes[disc]:
+            corners = [(x + a * sides[0] / 2, y + b * sides[1] / 2) for a, b in ((1, 1), (-1, 1), (-1, -1), (1, -1))]
+            solid = {"layer": f"{level}_BOXES".lstrip("_"), "elevation": base, "thickness": tall}
+            space.add_lwpolyline(corners, close=True, dxfattribs=solid)
+        if kind == "keep-out" and len(instance.rivals_of(disc)):  # a plate would hatch the whole plan
+            hatch = space.add_hatch(dxfattribs={"layer": "KEEP_OUT", "elevation": (0, 0, base)})
             hatch.set_pattern_fill("ANSI31", color=BYLAYER, scale=max(layout.container_radius, radius) / 100)
             hatch.paths.add_edge_path().add_arc((x, y), radius, 0, 360)
         number, label = str(disc + 1), printable(instance.full_label(disc))[:LONGEST_TEXT]
@@ -54,8 +61,8 @@ def _add_discs(space: Modelspace, layout: Layout) -> None:
         for text, layer, rise, most in (number, "NUMBERS", 0.3, 0.45), (label, "LABELS", -0.25, 0.3):
             rise, most = (0, 0.6) if label == number else (rise, most)  # they then cover each other exactly
             height = size * min(1.5 * CAPITAL / (width_of(text) or 1), most)
-            entity = space.add_text(_literal(text), height=height, dxfattribs={"layer": layer})
-            entity.set_placement((x, y + rise * size), align=TextEntityAlignment.MIDDLE_CENTER)
+            entity = space.add_text(_literal(text), height=height, dxfattribs={"layer": f"{level}_{layer}".lstrip("_")})
+            entity.set_placement((x, y + rise * size, base + tall), align=TextEntityAlignment.MIDDLE_CENTER)
 
 
 def _add_marks(space: Modelspace, layout: Layout, tolerance: float) -> None:

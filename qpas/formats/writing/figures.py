@@ -7,11 +7,14 @@ import numpy as np
 
 from qpas.formats.writing.drawing.rule_marks import trim_direction
 from qpas.problem.dimensions import INERTIA, LENGTH, MASS, MOMENT
+from qpas.problem.geometry import BALANCE
 from qpas.problem.instance import Instance
 from qpas.problem.layout import Layout
+from qpas.problem.mass_properties import MassProperties, mass_properties
 from qpas.problem.objectives import OBJECTIVES
 
 DIGITS = 6
+NOISE = 1e-12  # an angle, or a share of the largest moment of inertia, below this is rounding and is shown as 0
 PLAIN_RANGE = 1e-4, 1e7  # numbers in this range are written without an exponent
 
 Figure = tuple[str, str]  # a quantity's name, and its value with any remark
@@ -56,26 +59,56 @@ def size_figures(layout: Layout) -> list[Figure]:
     figures.append(("enclosing radius R0", length(layout.radius, ROUND_CEILING) + " (not minimised)" * is_given))
     if not is_given:
         figures.append(("enclosing diameter", length(2 * layout.radius, ROUND_CEILING)))
+    where = ", on the fullest level" * instance.rules.levels
     above = f"; this one is {layout.radius / bound - 1:.2%} above" * (not is_given and layout.radius >= bound)
     return [
         *figures,
         ("lower bound on R0", f"{length(bound, ROUND_FLOOR)} (no layout is smaller{above})"),
-        ("fill" if is_given else "fill (density)", f"{layout.fill:.1%} of the container's area"),
+        ("fill" if is_given else "fill (density)", f"{layout.fill:.1%} of the container's area{where}"),
     ]
 
 
 def mass_figures(layout: Layout) -> list[Figure]:
-    instance = layout.instance
-    centroid = (rounded(float(to_scale(each, layout.container_radius))) for each in layout.centroid)
+    instance, solid = layout.instance, None if layout.instance.z is None else mass_properties(layout)
+    centroid = [rounded(float(to_scale(each, layout.container_radius))) for each in (solid or layout).centroid]
+    total = _amount(math.fsum(instance.masses), instance, MASS)
     return [
-        (
-            "total mass",
-            _amount(math.fsum(instance.masses), instance, MASS) + " (each mass is r²)" * (not has_own_masses(instance)),
-        ),
-        ("centroid (x, y)", with_unit(f"({', '.join(centroid)})", instance, LENGTH)),
+        ("total mass", total + " (each mass is r²)" * (not has_own_masses(instance))),
+        (f"centroid ({', '.join('xyz'[: len(centroid)])})", with_unit(f"({', '.join(centroid)})", instance, LENGTH)),
         ("static imbalance J", _imbalance(layout)),
         ("moment of inertia", f"{_amount(layout.inertia, instance, INERTIA)} about the axis"),
+        *(_spin_figures(layout, solid) if solid else ()),
     ]
+
+
+def _spin_figures(layout: Layout, solid: MassProperties) -> list[Figure]:
+    instance, scale = layout.instance, float(solid.tensor.max())
+    rows = [
+        f"({', '.join(rounded(each * (abs(each) > NOISE * scale)) for each in row)})" for row in solid.tensor.tolist()
+    ]
+    tilt = "not defined, since the principal moments there are equal"
+    if solid.tilt is not None:
+        angle = solid.tilt * (solid.tilt > NOISE)
+        radians, degrees = (rounded(each, digits=3) for each in (angle, math.degrees(angle)))
+        tilt = f"{radians} rad ({degrees}°) from the nearest principal axis"
+    return [
+        ("inertia tensor, row x", f"{with_unit(rows[0], instance, INERTIA)} about the centroid"),
+        ("inertia tensor, row y", with_unit(rows[1], instance, INERTIA)),
+        ("inertia tensor, row z", with_unit(rows[2], instance, INERTIA)),
+        ("couple", _couple(layout) + " (dynamic imbalance)"),
+        ("angle of the spin axis", tilt),
+        (
+            "these figures count",
+            "the listed parts only, as uniform cylinders; the structure belongs in the list",
+        ),
+    ]
+
+
+def _couple(layout: Layout) -> str:
+    z, couple = layout.instance.z, layout.couple or 0.0
+    assert z is not None
+    is_rounding = couple <= float(BALANCE) * layout.radius * float(layout.instance.masses @ np.abs(z.arms))
+    return _amount(0 if is_rounding else couple, layout.instance, INERTIA)
 
 
 def objective_figures(layout: Layout) -> list[Figure]:
@@ -112,7 +145,11 @@ def caption_of(layout: Layout) -> list[str]:
         items.append(f"container radius {_amount(layout.container_radius, instance, LENGTH, digits=15)}")
     else:
         items.append(f"R0 = {with_unit(rounded(layout.radius, ROUND_CEILING), instance, LENGTH)}")
-    items += [f"fill {layout.fill:.1%}", f"imbalance J = {_imbalance(layout).partition(' (to')[0]}"]
+    items += [
+        f"fill {layout.fill:.1%}" + " on the fullest level" * instance.rules.levels,
+        f"imbalance J = {_imbalance(layout).partition(' (to')[0]}",
+    ]
+    items += [] if instance.z is None else [f"couple {_couple(layout)}"]
     if objective.container_is_given and not objective.is_imbalance:
         items.append(f"{objective.words} {_amount(layout.score, instance, objective.unit)}")
     return items

@@ -19,6 +19,7 @@ def to_json(layout: Layout) -> str:
         **stated_units(instance),
     }
     head |= {"container": layout.container} if layout.container else {}
+    head |= {} if layout.couple is None else {"couple": layout.couple}
     if instance.unit and instance.mass_unit:
         head |= {"moment_unit": instance.unit_for(MOMENT), "inertia_unit": instance.unit_for(INERTIA)}
     if rules := instance.rules:

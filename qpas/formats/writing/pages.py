@@ -16,6 +16,7 @@ ROOM = WIDTH - 2 * MARGIN
 POINT = 25.4 / 72
 TEXT, HEADING = 7.5, 10.0  # in points
 ROW, GAP = 3.9, 3.0  # the height of a line, and the gap between two columns
+MANY_COLUMNS = 7
 MOST_LINES = 6  # of one cell
 
 
@@ -82,8 +83,8 @@ class Pages:
 
         for number, row in enumerate(rows):
             cells = [_lines(cell, width / (size * POINT)) for cell, width in zip(row, widths, strict=True)]
-            if (self.make_room(ROW * (max(map(len, cells)) + (not number))) or not number) and has_headings:
-                row_of([[column.heading] for column in columns], weight="bold")
+            if (self.make_room(ROW * (max(map(len, cells)) + 2 * (not number))) or not number) and has_headings:
+                row_of([_heading_lines(column, columns) for column in columns], weight="bold")
                 self.rule(INK)
             row_of(cells, color=RED if red and red[number] else INK)
             if has_headings and number % 5 == 4:
@@ -106,10 +107,16 @@ def _lines(cell: str, width: float) -> list[str]:
     return lines if len(lines) <= MOST_LINES else [*lines[: MOST_LINES - 1], lines[MOST_LINES - 1][:-1] + "…"]
 
 
+def _heading_lines(column: Column, columns: Sequence[Column]) -> list[str]:
+    """In a table of many columns, a unit goes under its name."""
+    return column.heading.replace(" (", "\n(", len(columns) > MANY_COLUMNS).split("\n")
+
+
 def _fitted(columns: Sequence[Column], rows: Sequence[Sequence[str]]) -> tuple[float, list[float]]:
     """The size of the text, and each column's width. The widest column of text takes up what is left over."""
     widths = [
-        max(1.1 * width_of(column.heading), *(width_of(row[k]) for row in rows)) for k, column in enumerate(columns)
+        max(1.1 * max(map(width_of, _heading_lines(column, columns))), *(width_of(row[k]) for row in rows))
+        for k, column in enumerate(columns)
     ]
     widest = max((k for k, column in enumerate(columns) if not column.is_number), key=widths.__getitem__)
     others, room = sum(widths) - widths[widest], ROOM - GAP * (len(columns) - 1)

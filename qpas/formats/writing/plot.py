@@ -2,6 +2,7 @@
 
 import io
 import logging
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -20,11 +21,12 @@ from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 
 from qpas.formats.writing.drawing.picture import picture_of
+from qpas.formats.writing.drawing.plan import EDGE
 from qpas.formats.writing.drawing.shapes import GREY, Circle, Line, Point, Text, View
 from qpas.formats.writing.fonts import fonts_for
 from qpas.problem.layout import Layout
 
-INCHES, DOTS_PER_INCH = 7.0, 200  # of a picture's width
+INCHES, DOTS_PER_INCH = 7.0, 200  # of a picture's width, if it has one view
 MOST_TEXTS = 40  # more texts in one view are drawn as outlines, which is several times faster
 SHARE_BEFORE = {"start": 0.0, "middle": 0.5, "end": 1.0}  # how much of a text lies before its x
 
@@ -58,11 +60,12 @@ def rendered(figure: Figure, kind: str) -> bytes:
 def figure_of(layout: Layout, title: str = "", tolerance: float = 0.0) -> Figure:
     picture = picture_of(layout, title, tolerance)
     left, bottom, right, top = picture.box
-    figure = Figure(figsize=(INCHES, INCHES * (top - bottom) / (right - left)))
+    inches = INCHES * math.sqrt((right - left) / (2 * EDGE))
+    figure = Figure(figsize=(inches, inches * (top - bottom) / (right - left)))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(left, right), ylim=(bottom, top))
     axes.set_axis_off()
     for origin, view in picture.views:
-        draw(axes, view, origin, 72 * INCHES / (right - left))
+        draw(axes, view, origin, 72 * inches / (right - left))
     return figure
 
 
@@ -80,7 +83,7 @@ def draw(axes: Axes, view: View, origin: Point, points: float) -> None:
         shapes: list[Any] = list(group)
         paint: dict[str, Any] = {"edgecolors": style.edge, "linewidths": points * style.width}
         paint |= {"facecolors": [shape.fill or "none" for shape in shapes], "linestyles": "--" if style.dashed else "-"}
-        if kind is Line:
+        if kind is Line and not style.hatched:
             corners = [np.add(shape.points, origin) for shape in shapes]
             axes.add_collection(PolyCollection(corners, closed=False, **paint), autolim=False)
         elif not style.hatched and not clip:
@@ -135,4 +138,6 @@ def _outline(text: Text, families: tuple[str, ...], origin: Point) -> Path:
 
 @lru_cache(maxsize=1024)
 def _glyphs(text: str, families: tuple[str, ...], bold: bool) -> Path:
-    return TextPath((0, 0), text, size=1, prop=FontProperties(family=list(families), weight="bold" if bold else "normal"))
+    return TextPath(
+        (0, 0), text, size=1, prop=FontProperties(family=list(families), weight="bold" if bold else "normal")
+    )

@@ -14,9 +14,10 @@ from qpas.errors import printable
 from qpas.formats.writing.drawing.picture import lines_of
 from qpas.formats.writing.drawing.plan import Plans
 from qpas.formats.writing.drawing.shapes import GREY, INK, RED, Box, Line, Shape, Style, Text, View, arrow_head
+from qpas.formats.writing.drawing.side import side_view, z_scale
 from qpas.formats.writing.figures import mass_figures, objective_figures, rounded, size_figures, to_scale, with_unit
 from qpas.formats.writing.fonts import fonts_for
-from qpas.formats.writing.pages import POINT, ROOM, TEXT, WIDTH, Column, Pages
+from qpas.formats.writing.pages import GAP, POINT, ROOM, ROW, TEXT, WIDTH, Column, Pages
 from qpas.formats.writing.plot import draw, plain_text
 from qpas.formats.writing.rule_table import BROKEN, HEADINGS, rule_rows
 from qpas.problem.dimensions import LENGTH, MASS
@@ -25,6 +26,7 @@ from qpas.problem.layout import Layout
 from qpas.problem.verify import faults
 
 SMALL_PLAN, LARGE_PLAN, MANY_PARTS = 118.0, 165.0, 40  # the plan's width in mm, and the parts that get the large one
+PAIRED_PLAN, TALLEST = 77.0, 215.0  # the width of a view that has another beside it, and the height of any, in mm
 TICKS = 11.0  # the millimetres beside and under a drawing that its ticks take
 DIMENSION = 1.11  # the height of the diameter's dimension line
 MOST_PER_RULE = 500
@@ -76,10 +78,22 @@ def _verdict(pages: Pages, layout: Layout, tolerance: float) -> None:
 
 
 def _drawings(pages: Pages, plans: Plans) -> None:
-    instance = plans.layout.instance
-    width = LARGE_PLAN if instance.parts > MANY_PARTS else SMALL_PLAN
-    plan = _dimensioned(plans, plans.view(range(len(instance))), width)
-    pages.y += _framed(pages, plans, plan, (WIDTH - width + TICKS) / 2, width, "y")
+    """A single plan fills the width. The views of a module stand two abreast, unless a level has many parts."""
+    views, is_crowded = plans.views(), max(map(len, plans.layout.instance.levels)) > MANY_PARTS
+    width = LARGE_PLAN if is_crowded else SMALL_PLAN if plans.layout.instance.z is None else PAIRED_PLAN
+    framed = [(_dimensioned(plans, view, width), "y", plans.scale) for view in views]
+    framed += [] if plans.layout.instance.z is None else [(side_view(plans), "z", z_scale(plans))]
+    abreast = 2 if width == PAIRED_PLAN else 1
+    for row in (framed[first : first + abreast] for first in range(0, len(framed), abreast)):
+        tallest = max(width * (view.box.top - view.box.bottom) / (view.box.right - view.box.left) for view, _, _ in row)
+        width_now = width * min(1, TALLEST / tallest)
+        pages.make_room((height := min(tallest, TALLEST) + TICKS) + ROW)
+        pages.y += ROW * any(view.title for view, _, _ in row)
+        for k, (view, upward, scale) in enumerate(row):
+            left = (WIDTH - abreast * (width_now + TICKS + GAP)) / 2 + k * (width_now + TICKS + GAP) + TICKS + GAP
+            pages.put(left + width_now / 2, pages.y - 1, view.title, weight="bold", ha="center")
+            _framed(pages, plans, view, left, width_now, (upward, scale))
+        pages.y += height
     for line in lines_of(plans.key, ROOM / (0.9 * TEXT * POINT)):
         pages.write(line, 0.9 * TEXT)
 
@@ -104,21 +118,20 @@ def _dimensioned(plans: Plans, plan: View, width: float) -> View:
     return plan._replace(shapes=shapes, box=Box(*box[:3], DIMENSION + 0.03 + height))
 
 
-def _framed(pages: Pages, plans: Plans, view: View, left: float, width: float, upward: str) -> float:
-    """Draw a view with axes in the layout's own unit. Returns the height that it takes."""
+def _framed(pages: Pages, plans: Plans, view: View, left: float, width: float, upward: tuple[str, float]) -> None:
+    """Draw a view with axes in the layout's own unit. `upward` is the name and the scale of the upright one."""
     box, unit = view.box, plans.layout.instance.unit
     height = width * (box.top - box.bottom) / (box.right - box.left)
     axes = pages.axes(left, width, height)
-    for axis, name, low, high in (axes.xaxis, "x", box.left, box.right), (axes.yaxis, upward, box.bottom, box.top):
-        values = np.asarray(MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(low * plans.scale, high * plans.scale))
-        axis.set_ticks(values / plans.scale, [rounded(value) for value in values.tolist()])
+    for axis, (name, scale), (low, high) in (axes.xaxis, ("x", plans.scale), box[::2]), (axes.yaxis, upward, box[1::2]):
+        values = np.asarray(MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(low * scale, high * scale))
+        axis.set_ticks(values / scale, [rounded(value) for value in values.tolist()])
         axis.set_label_text(f"{name} ({unit})" if unit else name, size=TEXT, color=INK)
     axes.set(xlim=(box.left, box.right), ylim=(box.bottom, box.top))
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_linewidth(0.5)
     axes.tick_params(labelsize=0.9 * TEXT, width=0.5, length=2, pad=1.5, colors=INK)
     draw(axes, view, (0, 0), width / POINT / (box.right - box.left))
-    return height + TICKS
 
 
 def _parts(pages: Pages, plans: Plans) -> None:
@@ -139,10 +152,18 @@ def _parts(pages: Pages, plans: Plans) -> None:
         headed("x", LENGTH): lengths(layout.all_centers[:, 0].tolist()),
         headed("y", LENGTH): lengths(layout.all_centers[:, 1].tolist()),
     }
+    if instance.z and instance.heights is not None:
+        for name, values in ("base z", instance.z.bases), ("height", instance.z.sizes):
+            cells = zip(values.tolist(), np.isnan(instance.heights), strict=True)
+            table[headed(name, LENGTH)] = ["all" if spans_all else rounded(value) for value, spans_all in cells]
+    if instance.z and instance.rules.levels:
+        table[Column("level", is_number=True)] = [*map(str, instance.z.homes + 1), *[""] * len(instance.rules.keep_out)]
     if instance.start is not None:
         moves = lengths(np.hypot(*(layout.centers - instance.start[: instance.parts]).T).tolist())
         table[headed("moved", LENGTH)] = moves + [""] * len(instance.rules.keep_out)
     notes = ["zone" if disc >= instance.parts else "pinned" * (disc in instance.rules.fixed) for disc in discs]
+    for disc, sides in enumerate(instance.boxes):
+        notes[disc] += " box {} × {}".format(*map(rounded, sides)) if sides else ""
     if any(notes):
-        table[Column("note")] = notes
+        table[Column("note")] = [note.strip() for note in notes]
     pages.table(list(table), list(zip(*table.values(), strict=True)), red=[disc in plans.illegal for disc in discs])

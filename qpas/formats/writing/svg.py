@@ -1,13 +1,15 @@
 """A layout as an SVG picture. It needs no plotting library, so a sweep can afford one for every run."""
 
+import math
 from html import escape
 
 from qpas.formats.writing.drawing.picture import picture_of
+from qpas.formats.writing.drawing.plan import EDGE
 from qpas.formats.writing.drawing.shapes import GREY, INK, Box, Circle, Line, Shape, Style
 from qpas.problem.layout import Layout
 
 SCALE = 1000  # SVG units to the container's radius: browsers draw text badly at sizes below 1
-PIXELS = 640  # the picture's width
+PIXELS = 640  # the width of a picture with one view
 HATCH = (
     '<pattern id="hatch" width="20" height="20" patternUnits="userSpaceOnUse" patternTransform="rotate(45)">'
     f'<path d="M10 0v20" stroke="{GREY}" stroke-width="2.5"/></pattern>'
@@ -17,7 +19,8 @@ HATCH = (
 def to_svg(layout: Layout, title: str = "", tolerance: float = 0.0) -> str:
     picture = picture_of(layout, title, tolerance)
     left, bottom, right, top = (SCALE * each for each in picture.box)
-    size = f'width="{PIXELS}" height="{PIXELS * (top - bottom) / (right - left):.0f}"'
+    width = round(PIXELS * math.sqrt((right - left) / (2 * EDGE * SCALE)))
+    size = f'width="{width}" height="{width * (top - bottom) / (right - left):.0f}"'
     size += f' viewBox="{left:g} {-top:g} {right - left:g} {top - bottom:g}"'
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" {size}>',

@@ -54,6 +54,7 @@ def _not_held(layout: Layout, path: Path) -> list[str]:
         "that balance is off": not instance.balance,
         "the clearances": instance.clearance or instance.wall_clearance,
         "the deck rules or the objective": instance.rules,
+        "the heights": instance.z,
         "the container that was asked for": layout.container,
     }
     return [what for what, is_lost in lost.items() if is_lost and kind == ".pac"]

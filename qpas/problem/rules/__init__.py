@@ -11,13 +11,15 @@ from typing import Any
 from qpas.problem.objectives import DEFAULT_OBJECTIVE, OBJECTIVES, Objective
 from qpas.problem.rules.apart import Apart
 from qpas.problem.rules.balance import Balance
+from qpas.problem.rules.couple import Couple
 from qpas.problem.rules.deck_radius import DeckRadius
 from qpas.problem.rules.fixed import Fixed
 from qpas.problem.rules.keep_out import KeepOut
+from qpas.problem.rules.levels import Levels
 from qpas.problem.rules.offsets import Offsets
 from qpas.problem.rules.rule import Limit, Rule
 
-RULES: tuple[Rule, ...] = Fixed(), KeepOut(), Offsets(), Apart(), Balance(), DeckRadius()
+RULES: tuple[Rule, ...] = Fixed(), KeepOut(), Offsets(), Apart(), Balance(), Couple(), Levels(), DeckRadius()
 
 LIMITS = tuple(rule for rule in RULES if isinstance(rule, Limit))
 LIMIT_NAMES = tuple(rule.name for rule in LIMITS)
@@ -46,6 +48,8 @@ class Rules:
     deck_radius: float | None = None  # set where the objective's container is given
     objective: Objective = DEFAULT_OBJECTIVE
     keep_out: Mapping[int, tuple[float, float]] = field(default_factory=dict)  # (x, y) of the zones, the last discs
+    max_couple: float | None = None
+    levels: bool = False  # whether the instance's heights let some part pass above or below another disc
 
     @property
     def minimise(self) -> str:

@@ -1,4 +1,4 @@
-"""Separations: two discs keep at least a given gap, edge to edge."""
+"""Separations: two discs keep at least a given gap, edge to edge. It is measured in the plan, whatever their levels."""
 
 from __future__ import annotations
 
@@ -27,17 +27,17 @@ class Apart(Rule):
     words = "a separation"
 
     @staticmethod
-    def checked(n: int, apart: Any) -> Mapping[tuple[int, int], float]:
+    def checked(instance: Instance, apart: Any) -> Mapping[tuple[int, int], float]:
         gaps: dict[tuple[int, int], float] = {}
         for pair, gap in items_of("apart", apart):
             discs = check_two("a key of apart", pair, "two discs (i, j)")
-            i, j = sorted(check_index("apart", disc, n) for disc in discs)
+            i, j = sorted(check_index("apart", disc, len(instance)) for disc in discs)
             if i == j:
                 raise InputError(f"apart: disc {i} cannot be kept away from itself")
             gap = check_number(f"apart[{i}, {j}]", gap, zero=True, most=LARGEST_LENGTH)
             gaps[i, j] = max(gap, gaps.get((i, j), 0.0))
         check_separations(len(gaps))
-        return frozen({pair: gap for pair, gap in gaps.items() if gap})
+        return frozen({pair: gap for pair, gap in gaps.items() if gap or not instance.can_collide(*pair)})
 
     def fault(self, instance: Instance, centers: Floats, radius: float, tolerance: float) -> Fault | None:
         need, depths = _shortfalls(instance, centers)
@@ -68,8 +68,11 @@ class Apart(Rule):
         return held_too_close(instance, instance.rules.apart)
 
     def padded(self, instance: Instance) -> Mapping[tuple[int, int], float]:
-        clearance = instance.clearance
-        return frozen({pair: gap - clearance for pair, gap in instance.rules.apart.items() if gap > clearance})
+        """Between discs that cannot collide the gap may become negative, since they have grown all the same."""
+        clearance, gaps = instance.clearance, instance.rules.apart.items()
+        return frozen(
+            {pair: gap - clearance for pair, gap in gaps if gap > clearance or not instance.can_collide(*pair)}
+        )
 
     def among(self, rules: Rules, kept: Mapping[int, int]) -> dict[str, Any]:
         return {"apart": {(kept[i], kept[j]): gap for (i, j), gap in rules.apart.items() if i in kept and j in kept}}

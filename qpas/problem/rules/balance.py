@@ -16,14 +16,14 @@ from qpas.problem.arrays import Floats
 from qpas.problem.dimensions import MOMENT
 from qpas.problem.geometry import BALANCE, Fault, moment
 from qpas.problem.pairs import EPSILON
+from qpas.problem.rules.levers import Levers
 from qpas.problem.rules.offsets import offset_limits
-from qpas.problem.rules.rule import AT_MOST, CLEARLY, SHAVE, Limit, Margin
+from qpas.problem.rules.rule import AT_MOST, CLEARLY, Limit, Margin
 
 if TYPE_CHECKING:
     from qpas.problem.instance import Instance
     from qpas.problem.rules import Rules
 
-LEAST_SHARE = 1e-6  # of the mass; where the parts have less, rounding would spoil the bound from their levers
 FOR_IMBALANCE = "; minimise the imbalance instead, to learn what trim mass is needed"
 
 
@@ -66,16 +66,11 @@ class Balance(Limit):
         typical = float(instance.masses @ (np.hypot(*centers.T) + instance.radii))
         yield Margin("static imbalance J", (), AT_MOST, instance.rules.max_imbalance, imbalance, MOMENT, typical)
 
+    def levers(self, instance: Instance) -> list[Levers]:
+        return [Levers(instance.weights, np.ones(len(instance)), instance.centroid_slack)]
+
     def bounds(self, discs: Instance) -> Iterator[float]:
-        if discs.parts > 1 and (share := 1 - math.fsum(discs.weights[discs.parts :])) > LEAST_SHARE:
-            slack = discs.centroid_slack + _lever_of(discs, discs.rules.keep_out) * CLEARLY
-            yield (_lever_bound(discs) * (1 - SHAVE * bool(discs.rules) / share) - slack) / share
-        places = discs.rules.places
-        if places and (free := [disc for disc in range(len(discs)) if disc not in places]):
-            # The free discs, all at the wall on one side, must be able to balance the pinned ones.
-            weights, farthest_pin = discs.weights[free], max(math.hypot(*at) for at in places.values())
-            lever = _lever_of(discs, places) - (SHAVE * farthest_pin + discs.centroid_slack)
-            yield (lever + math.fsum(weights * discs.radii[free]) * (1 - SHAVE)) / (math.fsum(weights) + SHAVE)
+        return self.levers(discs)[0].bounds(discs)
 
     def contradictions(self, instance: Instance) -> Iterator[str]:
         """A lever is a share of the mass times its offset. None may be longer than all the others together.
@@ -86,7 +81,7 @@ class Balance(Limit):
         free = [disc for disc in np.flatnonzero(weights).tolist() if disc not in places]
         if np.isinf(farthest[free]).sum() > 1:
             return
-        pinned = _lever_of(instance, places)
+        pinned = abs(self.levers(instance)[0].sum_of(places))
         least, most = (np.append(weights[free] * offsets[free], pinned) for offsets in (nearest, farthest))
         lever = int(np.argmax(least + most))
         extent = max(instance.radii.max(), nearest.max())
@@ -105,22 +100,3 @@ class Balance(Limit):
 
 def _centroid_offset(instance: Instance, centers: Floats) -> float:
     return math.hypot(*(math.fsum(instance.weights * axis) for axis in centers.T))
-
-
-def _lever_of(instance: Instance, places: Mapping[int, tuple[float, float]]) -> float:
-    """How far the discs in these places alone move the centroid from the axis."""
-    weights = instance.weights
-    return math.hypot(*(math.fsum(weights[disc] * at[axis] for disc, at in places.items()) for axis in (0, 1)))
-
-
-def _lever_bound(discs: Instance) -> float:
-    """Balance keeps a heavy disc near the axis, and the largest other disc must still fit between it and the wall.
-
-    Balance gives wᵢ·|xᵢ| ≤ Σ wₖ·(R − rₖ) over k ≠ i, and disc j needs R ≥ rᵢ + 2·rⱼ − |xᵢ|.
-    This returns the bound on R times the parts' share of the mass, if the keep-out zones are in balance.
-    """
-    radii, weights = discs.radii[: discs.parts], discs.weights[: discs.parts]
-    second, first = np.argsort(radii)[-2:]
-    other = np.full(discs.parts, radii[first])
-    other[first] = radii[second]
-    return math.fsum(weights * radii) + 2 * float(np.max(weights * other))

@@ -55,11 +55,14 @@ class Fixed(Rule):
 
 
 def bounds_beside(discs: Instance, places: Mapping[int, tuple[float, float]]) -> Iterator[float]:
-    """The largest free disc must fit between the wall and each disc in these places."""
-    if free := sorted(set(range(len(discs))).difference(discs.rules.places)):
-        largest = discs.radii[free].max()
-        # The sum is shaved before the subtraction, since its rounding may be large beside the difference.
-        yield from ((discs.radii[disc] + 2 * largest) * (1 - SHAVE) - math.hypot(*at) for disc, at in places.items())
+    """The largest free disc of a level must fit between the wall and each of its discs in these places."""
+    held = discs.rules.places
+    for level in (each.tolist() for each in discs.levels):
+        if largest := max((discs.radii[disc] for disc in level if disc not in held), default=0.0):
+            # The sum is shaved before the subtraction, since its rounding may be large beside the difference.
+            yield from (
+                (discs.radii[i] + 2 * largest) * (1 - SHAVE) - math.hypot(*places[i]) for i in level if i in places
+            )
 
 
 def _farthest_moved(instance: Instance, centers: Floats) -> tuple[float, int]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -62,12 +62,13 @@ class Offsets(Rule):
         for disc, (least, most) in instance.rules.offsets.items():
             if least > most:
                 yield f"disc {instance.name_of(disc)} has a min_offset of {least:g}, above its max_offset of {most:g}"
-        # If any two discs are held too near the axis to clear each other, one is the part that is held nearest.
+        # If two discs of a level are held too near the axis to clear each other, one is the part that is held nearest.
         room = offset_limits(instance)[1] - instance.radii
-        part = int(room[: instance.parts].argmin())
-        if len(others := instance.rivals_of(part)):
-            other = int(others[room[others].argmin()])
-            yield from held_too_close(instance, {(min(part, other), max(part, other)): 0.0})
+        levels = (level[np.argsort(room[level], kind="stable")].tolist() for level in instance.levels if len(level) > 1)
+        nearest = (
+            (part := next(each for each in level if each < instance.parts), level[level[0] == part]) for level in levels
+        )
+        yield from held_too_close(instance, ((min(pair), max(pair)) for pair in nearest))
 
     def among(self, rules: Rules, kept: Mapping[int, int]) -> dict[str, Any]:
         return {"offsets": {kept[disc]: span for disc, span in rules.offsets.items() if disc in kept}}
@@ -87,12 +88,20 @@ def offset_limits(instance: Instance) -> tuple[Floats, Floats]:
     return nearest, farthest
 
 
-def held_too_close(instance: Instance, gaps: Mapping[tuple[int, int], float]) -> Iterator[str]:
+def distance_needed(instance: Instance, i: int, j: int) -> float:
+    """Between the centres of two discs, by their clearance or their separation. It is 0 if they have neither."""
+    gaps = [instance.clearance] if instance.can_collide(i, j) else []
+    gaps += [instance.rules.apart[pair]] if (pair := (min(i, j), max(i, j))) in instance.rules.apart else []
+    return instance.radii[i] + instance.radii[j] + max(gaps) if gaps else 0.0
+
+
+def held_too_close(instance: Instance, pairs: Iterable[tuple[int, int]]) -> Iterator[str]:
     """A clause for each of these pairs that cannot keep its gap, even on opposite sides of the axis."""
     farthest = offset_limits(instance)[1]
-    for (i, j), gap in gaps.items():
-        need = instance.radii[i] + instance.radii[j] + max(gap, instance.clearance)
-        if (farthest[i] + farthest[j]) * CLEARLY < need:
+    for i, j in pairs:
+        if farthest[i] + farthest[j] < math.inf and (farthest[i] + farthest[j]) * CLEARLY < (
+            need := distance_needed(instance, i, j)
+        ):
             names = f"{instance.name_of(i)} and {instance.name_of(j)}"
             yield f"discs {names} must stay too near the axis for their centres to be {need:g} apart"
 

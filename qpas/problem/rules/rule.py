@@ -14,6 +14,7 @@ from qpas.problem.geometry import Fault
 if TYPE_CHECKING:
     from qpas.problem.instance import Instance
     from qpas.problem.rules import Rules
+    from qpas.problem.rules.levers import Levers
 
 SHAVE = 1e-14  # the share taken off a lower bound, so that it stays a proof despite rounding and the balance tolerance
 CLEARLY = 1 + 1e-12  # a contradiction that is found in floating point must hold by this factor
@@ -65,6 +66,10 @@ class Rule(ABC):
     def contradictions(self, instance: Instance) -> Iterable[str]:
         """A clause for each proof that no layout keeps the rule, at any radius."""
         return ()
+
+    def levers(self, instance: Instance) -> list[Levers]:
+        """Any weighted sum of the centres that the rule keeps short. `legalise` and `slsqp` then keep it too."""
+        return []
 
     def padded(self, instance: Instance) -> Any:
         """The rule's value once every disc has grown by half the clearance, as a solver sees the discs."""

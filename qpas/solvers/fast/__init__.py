@@ -17,8 +17,9 @@ from qpas.problem.objectives import DEFAULT_OBJECTIVE
 from qpas.problem.rules import RULE_NAMES, Rules
 from qpas.solvers.contract import Budget, Portion, Report
 from qpas.solvers.fast.deck.alignment import aligned_with_start
+from qpas.solvers.fast.deck.module_scaling import is_module
 from qpas.solvers.fast.deck.scaling import scale_deck
-from qpas.solvers.fast.kernel_sets import DECK_SETS, PLAIN_SETS
+from qpas.solvers.fast.kernel_sets import DECK_SETS, MODULE_SETS, PLAIN_SETS
 from qpas.solvers.fast.run import run_search
 from qpas.solvers.fast.scaling import scale
 from qpas.solvers.fast.settings import Settings
@@ -28,7 +29,7 @@ NEAR_START_SHARE = (
     0.3  # of the budget, after which a search for the least movement that has no layout gives up its start
 )
 PLAIN_SHARE = 0.5  # of the budget, for the search without rules where the rules only loosen the balance
-KERNEL_SETS = PLAIN_SETS | DECK_SETS
+KERNEL_SETS = PLAIN_SETS | DECK_SETS | MODULE_SETS
 
 
 def solve(instance: Instance, budget: Budget, rng: np.random.Generator, report: Report, **options: Any) -> None:
@@ -57,7 +58,9 @@ solve.honours = RULE_NAMES  # type: ignore[attr-defined]
 
 
 def kernel_sets_for(rules: Rules) -> list[str]:
-    return list(KERNEL_SETS if _only_loosen(rules) else DECK_SETS if rules else PLAIN_SETS)
+    if is_module(rules):
+        return list(MODULE_SETS)
+    return list(PLAIN_SETS | DECK_SETS if _only_loosen(rules) else DECK_SETS if rules else PLAIN_SETS)
 
 
 def _only_loosen(rules: Rules) -> bool:

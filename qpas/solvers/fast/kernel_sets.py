@@ -33,22 +33,26 @@ from qpas.solvers.threads import ThreadBudget
 RADIUS, WORK = 3.0, 200  # of the example's container, and the evaluations of each step
 
 
-def _example(on_deck: bool) -> tuple[Workspace, Floats]:
-    """A few discs, with a speck or a pin, and a random layout of them."""
-    discs = Instance.of([1e-3, 1, 2, 3, 4, 5])
-    scaled = scale_deck(discs.with_rules(fixed={0: (0, 0)})) if on_deck else scale(discs)
+DISCS = Instance.of([1e-3, 1, 2, 3, 4, 5])  # with a speck
+DECK = DISCS.with_rules(fixed={0: (0, 0)})
+MODULE = DISCS.with_heights([1] * 6, [0, 1] * 3)
+
+
+def _example(discs: Instance) -> tuple[Workspace, Floats]:
+    """A workspace for these discs, and a random layout of them."""
+    scaled = scale_deck(discs) if discs.rules else scale(discs)
     strategy = replace(choose_strategy(scaled, Settings(regime="glass")), anneal=True, population=True)
     space = Workspace(scaled, strategy, ThreadBudget(Budget(None, evaluations=100 * WORK)), np.random.default_rng(0))
     return space, make_points(space.soft_discs.discs, Starts(space).new_layout(RADIUS, annealed=False).centers)
 
 
 def _walk() -> None:
-    space, points = _example(on_deck=False)
+    space, points = _example(DISCS)
     TabuWalker(space).walk(points, RADIUS, until=WORK)
 
 
 def _relax_and_polish() -> None:
-    space, points = _example(on_deck=False)
+    space, points = _example(DISCS)
     TabuWalker(space).relax(points, RADIUS)
     report = Report(space.scaled.original, space.budget.whole, enough=-math.inf)
     polisher = PlainPolisher(space.scaled, space.budget, report, space.rng_state)
@@ -57,15 +61,15 @@ def _relax_and_polish() -> None:
     polisher.polish(candidate, share=1.0)
 
 
-def _anneal(on_deck: bool) -> None:
-    space, points = _example(on_deck)
+def _anneal(discs: Instance) -> None:
+    space, points = _example(discs)
     tether, rules = Tether.of(space.soft_discs.discs), space.scaled.rules
     SingleAnneal(space).run(points, RADIUS, tether, rules, space.strategy.parameters.schedule, WORK, 0.1, None)
     PopulationAnneal(space).run(points, RADIUS, tether, rules, WORK, 0.1)
 
 
 def _contacts() -> None:
-    space, points = _example(on_deck=False)
+    space, points = _example(DISCS)
     largest_hole(space.soft_discs.discs, aligned((3, LANES), np.float32), space.rng_state, points, RADIUS, 1)
     contacts = make_contacts(space.scaled.radii, space.scaled.weights, space.budget.work_counter)
     precise = make_points(contacts.discs, points[:, : space.scaled.n].T)
@@ -73,8 +77,8 @@ def _contacts() -> None:
     settle(contacts, precise, math.inf)
 
 
-def _deck_walk() -> None:
-    space, points = _example(on_deck=True)
+def _deck_walk(discs: Instance) -> None:
+    space, points = _example(discs)
     assert space.scaled.rules is not None
     deck = make_deck(space.scaled.radii, space.scaled.weights, space.scaled.rules, space.budget.work_counter)
     DeckStarts(space, deck).new_layout(RADIUS, annealed=False)
@@ -88,9 +92,13 @@ PLAIN_SETS: dict[str, Callable[[], None]] = {
     "walk": _walk,
     "polish": _relax_and_polish,
     "contacts": _contacts,
-    "anneal": partial(_anneal, on_deck=False),
+    "anneal": partial(_anneal, DISCS),
 }
 DECK_SETS: dict[str, Callable[[], None]] = {
-    "deck-walk": _deck_walk,
-    "deck-anneal": partial(_anneal, on_deck=True),
+    "deck-walk": partial(_deck_walk, DECK),
+    "deck-anneal": partial(_anneal, DECK),
+}
+MODULE_SETS: dict[str, Callable[[], None]] = {
+    "module-walk": partial(_deck_walk, MODULE),
+    "module-anneal": partial(_anneal, MODULE),
 }

@@ -32,6 +32,8 @@ WALK_SKIN = 0.55  # the neighbour list holds the pairs with a gap below this
 TINY = 1e-12  # is added to a squared distance, so that nothing is divided by zero
 # Where sixteen layouts lie side by side, one in each lane: the offsets of a disc's first four fields.
 X, Y, SPEED_X, SPEED_Y = range(0, 4 * LANES, LANES)
+# In a population's replicas, these follow. COST is what a disc's Σ D² would grow by with its swap partner's radius.
+FORCE_X, FORCE_Y, COST = range(4 * LANES, 7 * LANES, LANES)
 ROWS_PER_BLOCK = 64  # on average; a packing needs about 8
 
 
@@ -49,13 +51,13 @@ class SoftDiscs(NamedTuple):
     work_counter: Ints
 
 
-def make_soft_discs(radii: Floats, weights: Floats, work_counter: Ints) -> SoftDiscs:
+def make_soft_discs(radii: Floats, weights: Floats, work_counter: Ints, levels: Ints | None = None) -> SoftDiscs:
     discs = make_discs(radii, weights, np.float32)
     width = len(discs.radii)
     rows = LANES * (ROWS_PER_BLOCK * width // LANES + 2 * discs.n)  # a giant may have every other disc beside it
     return SoftDiscs(
         discs,
-        make_neighbours(discs, WALK_SKIN),
+        make_neighbours(discs, WALK_SKIN, levels),
         np.zeros(width // LANES + 1, np.int64),
         aligned(rows, np.uint32),
         aligned(rows, np.float32),

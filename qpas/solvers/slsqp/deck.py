@@ -21,12 +21,15 @@ class DeckProgramme(BaseProgramme):
     def __init__(self, instance: Instance, budget: Budget) -> None:
         super().__init__(instance, budget)
         axis, unit = len(instance), instance.rms_radius
-        self._weights, self._slack = np.append(instance.weights, 0), max(instance.centroid_slack / unit - MARGIN, 0)
         self._add_distances("ineq", self._limits(instance))
         self._add("ineq", self._inside)
         self._add_distances("eq", [(i, axis, at / unit, AT_LEAST) for i, at in instance.rules.circles.items()])
-        if self._weights[self.free].any():
-            self._add("ineq" if self._slack else "eq", self._balance)
+        exact: list[Floats] = []  # SLSQP fails on an equality that follows from the others
+        for levers in instance.levers:
+            weights, slack = np.append(levers.weights, 0), max(levers.slack / unit - MARGIN, 0)
+            if np.linalg.matrix_rank([*exact, weights[self.free]]) > len(exact) or (slack and weights[self.free].any()):
+                self._add("ineq" if slack else "eq", partial(_balance, weights, slack))
+                exact += [weights[self.free]] * (not slack)
 
     def _limits(self, instance: Instance) -> list[tuple[int, int, float, int]]:
         """Each is two points, a distance between them, and AT_LEAST or AT_MOST."""
@@ -35,7 +38,7 @@ class DeckProgramme(BaseProgramme):
             (i, j, self.radii[i] + self.radii[j] + rules.apart.get((i, j), 0) / unit + MARGIN, AT_LEAST)
             for j in range(n)
             for i in range(j)
-            if i in free or j in free
+            if (i in free or j in free) and (instance.can_collide(i, j) or (i, j) in rules.apart)
         ]
         for i in sorted(free.intersection(rules.offsets).difference(rules.circles)):
             least, most = rules.offsets[i]
@@ -62,13 +65,14 @@ class DeckProgramme(BaseProgramme):
         room, own = radius - self.radii[self.free] - MARGIN, points[self.free]
         return room**2 - (own**2).sum(axis=1), lambda: (_gradients(points, (self.free, -2 * own)), 2 * room)
 
-    def _balance(self, points: Floats, _: float) -> Any:
-        centroid = self._weights @ points
-        if not self._slack:
-            return centroid, lambda: (self._weights[None, :, None] * np.eye(2)[:, None, :], np.zeros(2))
-        offset = math.hypot(*centroid) or 1e-300
-        by_points = -np.outer(self._weights, centroid / offset)[None]
-        return np.array([self._slack - offset]), lambda: (by_points, np.zeros(1))
+
+def _balance(weights: Floats, slack: float, points: Floats, _: float) -> Any:
+    """Static or dynamic: the weighted sum of the points is 0, or at most `slack` long."""
+    total = weights @ points
+    if not slack:
+        return total, lambda: (weights[None, :, None] * np.eye(2)[:, None, :], np.zeros(2))
+    length = math.hypot(*total) or 1e-300
+    return np.array([slack - length]), lambda: (-np.outer(weights, total / length)[None], np.zeros(1))
 
 
 def _distances(first: Ints, second: Ints, distances: Floats, signs: Ints, points: Floats, _: float) -> Any:

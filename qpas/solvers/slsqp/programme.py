@@ -24,13 +24,14 @@ class BaseProgramme:
             self._shares = pulls
         self._mass_shares = instance.in_balance.weights if rules.objective.is_imbalance else None
         self._least_radius = float((np.hypot(*self._pins[:n].T) + self.radii)[: instance.parts].max())
+        self._fullest = max(np.count_nonzero(level < instance.parts) for level in instance.levels)  # parts on one level
         self._deck_radius = rules.deck_radius and rules.deck_radius / unit
         radius_bounds = self._deck_radius or self._least_radius, self._deck_radius
         self.bounds = [*[(None, None)] * (2 * len(self.free)), radius_bounds]
         self.constraints: list[dict[str, Any]] = []
 
     def start(self, rng: np.random.Generator) -> Floats:
-        size = min(max(1.3 * math.sqrt(len(self.radii)), self._least_radius), self._deck_radius or math.inf)
+        size = min(max(1.3 * math.sqrt(self._fullest), self._least_radius), self._deck_radius or math.inf)
         return np.append(rng.uniform(-0.7 * size, 0.7 * size, 2 * len(self.free)), self._deck_radius or size)
 
     def variables_of(self, centers: Floats) -> Floats:

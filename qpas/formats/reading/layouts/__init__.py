@@ -25,6 +25,7 @@ from qpas.formats.reading.tables.rows import Row, Table
 from qpas.formats.reading.words.column_names import SIZES, heading
 from qpas.problem.instance import LARGEST_RADIUS
 from qpas.problem.layout import Layout
+from qpas.problem.rules import Rules
 from qpas.problem.verify import in_range, needed_radius
 
 PICTURES = ".svg", ".png", ".pdf", ".dxf"
@@ -102,9 +103,9 @@ def _read(
     if not in_range(centers) or not abs(container.radius or 0) < 1e100:
         raise IllegalLayout(NOT_FINITE)
     doubts += [*parts.doubts(), *container.doubts()]
-    if instance.rules.max_imbalance and not parts.has_masses:
-        doubts.append(Doubt(f"{quote(name)}: its max_imbalance is not checked", "that needs the discs' masses"))
-        instance = replace(instance, rules=replace(instance.rules, max_imbalance=0.0))
+    for limit in {"max_imbalance", "max_couple"}.intersection(() if parts.has_masses else instance.rules.limits):
+        doubts.append(Doubt(f"{quote(name)}: its {limit} is not checked", "that needs the discs' masses"))
+        instance = replace(instance, rules=replace(instance.rules, **{limit: getattr(Rules(), limit)}))
     instance = replace(instance, balance=instance.balance and parts.has_masses)
     stated = needed_radius(instance, centers) if container.radius is None else container.radius
     layout = Layout(instance, centers[: instance.parts], stated, container=container.asked)

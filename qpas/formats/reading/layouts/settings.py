@@ -20,6 +20,7 @@ LENGTHS, WORDS, UNITS = ("clearance", "wall_clearance", "deck_radius"), ("balanc
 RESULTS = (
     "format",
     "j",
+    "couple",
     "moment_unit",
     "inertia_unit",
     *(objective.metric.lower() for objective in OBJECTIVES.values() if objective.container_is_given),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from qpas.console import counted
 from qpas.errors import InputError, quote
+from qpas.formats.conventions import BOX_COLUMNS, Z_COLUMNS
 from qpas.formats.reading.options import Doubt, ReadOptions
 from qpas.formats.reading.parts.columns import chosen_columns, counts_up, no_size
 from qpas.formats.reading.tables.numbers import is_figure, rough_number
@@ -46,7 +47,7 @@ def read_bare_numbers(table: Table, options: ReadOptions) -> BareNumbers:
         table.rows = _one_by_one(table.rows)
         found.account.append("all on one line")
     chosen = chosen_columns(table, options)
-    found.places.update((role, place) for role, place in chosen if role != "ignore")
+    found.places.update((role, place) for role, place in chosen if role not in ("ignore", *Z_COLUMNS, *BOX_COLUMNS))
     free = sorted({place for row in table.rows for place in row.places} - {place for _, place in chosen})
     if not numbered:
         _assign(found, free, size or _size_in_titles(found), had_count, settled=bool(chosen))

@@ -4,7 +4,7 @@ import math
 from itertools import islice
 
 from qpas.errors import InputError, quote
-from qpas.formats.conventions import RULE_COLUMNS
+from qpas.formats.conventions import BOX_COLUMNS, RULE_COLUMNS
 from qpas.formats.reading.options import Ambiguous, ReadOptions
 from qpas.formats.reading.tables.header_rows import HeaderTest
 from qpas.formats.reading.tables.numbers import is_figure, rough_number
@@ -18,16 +18,19 @@ BOX_SIDES = frozenset("lwhb")
 
 
 def header_test(options: ReadOptions) -> HeaderTest:
-    """A header is a row that names a size."""
+    """A header is a row that names a size, or a length and a width."""
     sizes = [name for role, name in options.choices if role in SIZES]
     named = {heading(name).name for name in sizes if name and not name.isdigit()}
 
     def key_columns(row: Row) -> list[int]:
-        return [
+        found = [
             place
             for place, each in enumerate(row.headings)
             if each.name in named or (not named and not each.roles.keys().isdisjoint(SIZES))
         ]
+        sides = [[place for place, each in enumerate(row.headings) if each.measures(side)] for side in BOX_COLUMNS]
+        is_boxes = all(sides) and not (named or any(map(is_figure, row.cells)))
+        return found or ([each[0] for each in sides] if is_boxes else [])
 
     return HeaderTest(key_columns, any_words="" not in sizes)
 
@@ -40,7 +43,7 @@ def chosen_columns(table: Table, options: ReadOptions) -> list[tuple[str, int]]:
 def find_columns(table: Table, options: ReadOptions) -> dict[str, int]:
     """The place of each role that a table with a header has."""
     chosen = chosen_columns(table, options)
-    places = {role: place for role, place in chosen if role != "ignore"}
+    places = {role: place for role, place in chosen if role in FOUND_ROLES}
     asked = {role for role, _ in options.choices}
     for role in FOUND_ROLES:
         if role in places or (role in SIZES and role not in asked and not asked.isdisjoint(SIZES)):
@@ -52,10 +55,36 @@ def find_columns(table: Table, options: ReadOptions) -> dict[str, int]:
             raise InputError(f"{quote(table.name)} has no column {quote(role)}")
     if asked.isdisjoint(SIZES):
         places = {role: place for role, place in places.items() if not _is_outranked(table, role, places)}
-    if places.keys().isdisjoint(SIZES):
-        raise no_size(table, set(places.values()) - {places.get("label")})
     places = {role: places[role] for role in sorted(places, key=FOUND_ROLES.index)}
+    places |= _box_columns(table, places, chosen)
+    if places.keys().isdisjoint({*SIZES, *BOX_COLUMNS}):
+        raise no_size(table, set(places.values()) - {places.get("label")})
     return places | _description(table, places, {place for _, place in chosen})
+
+
+def measuring(table: Table, extent: str) -> list[int]:
+    """The columns of a part's "height", "length" or "width"."""
+    return [place for place, each in enumerate(table.headings) if each.measures(extent)]
+
+
+def _box_columns(table: Table, places: dict[str, int], chosen: list[tuple[str, int]]) -> dict[str, int]:
+    """The length and the width, if some row has both and no other size."""
+    taken, sides = {*places.values(), *table.taken, *(place for _, place in chosen)}, {}
+    for side in BOX_COLUMNS:
+        found = [place for role, place in chosen if role == side] or sorted(set(measuring(table, side)) - taken)
+        sides[side] = found
+    sizes = [places[role] for role in SIZES if role in places]
+    unsized = [row for row in table.rows if all(row.text(place) in ("", "-", "–") for place in sizes)]
+    if not any(all(any(is_figure(row.cell(k)) for k in found) for found in sides.values()) for row in unsized):
+        return {}
+    for side, (first, *others) in sides.items():
+        if others:
+            cause = (
+                f"{quote(table.name)}: {table.title_of(first)} and {table.title_of(others[0])} may both be the {side}"
+            )
+            choices = (f"{side}={table.choice_of(place)}" for place in (first, others[0]))
+            raise Ambiguous(cause, "choose with {} or {}", "column", *choices)
+    return {side: found[0] for side, found in sides.items()}
 
 
 def _description(table: Table, places: dict[str, int], chosen: set[int]) -> dict[str, int]:
@@ -98,7 +127,7 @@ def no_size(table: Table, taken: set[int]) -> InputError:
     rows = table.rows or table.titles
     free = [place for place in names.places if place not in taken and _may_be_the_size(table, rows, place)]
     if not free or (table.header is None and len(free) > 1):
-        return InputError(f"{cause}; head one 'diameter' or 'radius' (for a box, that of the circle round it)")
+        return InputError(f"{cause}; head one 'diameter' or 'radius', or for boxes two 'length' and 'width'")
     known = {place: table.headings[place].meanings if table.header else frozenset() for place in free}
     likely, meanings = max(known.items(), key=lambda each: (bool(each[1] & {"size", "outer"}), "inner" not in each[1]))
     cause += f". The likeliest is {table.title_of(likely)}"

@@ -24,15 +24,15 @@ class ColumnDoubts:
     def __init__(self, table: Table, rows: list[Row], places: Mapping[str, int], options: ReadOptions) -> None:
         self._table, self._rows, self._places = table, rows, places
         self._settled = {role for role, _ in options.choices}
-        self._size = next(role for role in SIZES if role in places)
+        self._size = next(role for role in (*SIZES, "length") if role in places)
         used = {*places.values(), *table.taken, *(place for _, place in chosen_columns(table, options))}
         self._left_out = [place for place in range(len(table.headings)) if place not in used]
 
     def __iter__(self) -> Iterator[Doubt]:
-        for role in (self._size, "quantity", "mass"):
+        for role in (*{self._size}.intersection(SIZES), "quantity", "mass"):
             if role in self._places.keys() - self._settled and not self._table.headings[self._places[role]].understood:
                 yield self._about_used(role, "has a word that qpas does not know, and may mean something else")
-        if self._settled.isdisjoint(SIZES):
+        if self._settled.isdisjoint(SIZES) and self._size in SIZES:
             yield from self._about_size()
         if "quantity" not in self._settled and "x" not in self._places:
             yield from self._about_quantity() if "quantity" in self._places else self._about_no_quantity()

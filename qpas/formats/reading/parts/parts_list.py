@@ -7,12 +7,13 @@ from fractions import Fraction
 
 from qpas.console import counted, first_few
 from qpas.errors import InputError, quote
-from qpas.formats.conventions import FORMULA, START_COLUMNS
+from qpas.formats.conventions import BOX_COLUMNS, FORMULA, SAVED_BOX, START_COLUMNS
 from qpas.formats.reading.options import Ambiguous, Doubt, ReadOptions
 from qpas.formats.reading.parts.bare_numbers import read_bare_numbers
 from qpas.formats.reading.parts.columns import find_columns, radius_from
 from qpas.formats.reading.parts.doubts import ColumnDoubts
 from qpas.formats.reading.parts.facts import Fact, doubts_about, facts_of
+from qpas.formats.reading.parts.height_columns import HeightColumns
 from qpas.formats.reading.parts.remarks import Remarks
 from qpas.formats.reading.parts.rule_columns import RuleColumns, is_zone
 from qpas.formats.reading.tables.numbers import NumberReader, is_figure
@@ -36,7 +37,7 @@ class PartsList:
         else:
             table, self.places, self._account, self._doubts = read_bare_numbers(table, options)
         self._is_our_csv = table.is_saved_layout and bool(table.separator)
-        for role in START_COLUMNS * table.is_saved_layout + ("apart", "number") * self._is_our_csv:
+        for role in (*START_COLUMNS, *SAVED_BOX) * table.is_saved_layout + ("apart", "number") * self._is_our_csv:
             if (name := role.replace("_", " ")) in table.names and table.names.index(name) not in self.places.values():
                 self.places[role] = table.names.index(name)
         self._placed = "x" in self.places  # each row is then one disc of a layout
@@ -51,7 +52,7 @@ class PartsList:
         self.has_masses = any(self._given(row, "mass") for row in self.rows)
         totalled = table.header and "mass" in self.places and "total" in table.headings[self.places["mass"]].meanings
         self._mass_is_shared = totalled and "quantity" in self.places and "mass" not in dict(options.choices)
-        self.unit = self._unit_of(self.sizes[0], "length", "unit", "units")  # empty if the file names none
+        self.unit = self._unit_of([*self.sizes, "length"][0], "length", "unit", "units")  # empty if the file names none
         self._mass_unit = self._unit_of("mass", "mass", "mass_unit")
         units = (self.numbers.units[place] for place, role in self.roles.items() if role in LENGTH_ROLES)
         self._loose_units = sorted({unit.symbol for unit in units if unit and not self.unit})  # beside bare sizes
@@ -95,11 +96,17 @@ class PartsList:
         names = [label or str(number) for number, label in enumerate(labels, 1)]
         descriptions = tuple(self._text(row, "description") for row in self.disc_rows if "description" in self.places)
         instance = Instance.of(radii, masses, names, self.table.name)
-        instance = replace(instance, unit=self.unit, mass_unit=self._mass_unit, descriptions=descriptions)
+        boxes = tuple(map(self._box, self.disc_rows)) if "length" in self.places else ()
+        instance = replace(instance, unit=self.unit, mass_unit=self._mass_unit, descriptions=descriptions, boxes=boxes)
         self._doubts += rules.doubts
         if len(self._loose_units) > 1:
             cause = f"its lengths are in {' and '.join(self._loose_units)}, and the sizes have no unit"
             raise InputError(f"{quote(self.table.name)}: {cause}; name it in the heading of the sizes")
+        heights = HeightColumns(self.table, self.options, self.roles, set(self.places.values()), self.in_unit_of_sizes)
+        instance = heights.apply(rules.with_zones(instance), self.disc_rows, rules.may_span_all_levels(instance))
+        self.places |= heights.places
+        self._account += heights.account
+        self._doubts += heights.doubts
         return rules.apply(instance, unused)
 
     def account(self) -> Iterator[str]:
@@ -115,6 +122,8 @@ class PartsList:
             yield f"skipped as hidden: {self._lines(self._hidden)}"
         for role, place in self.places.items():
             yield f"{role} from {table.title_of(place)}{self._treatment(role, place)}"
+        if boxes := [row for row in self.rows if self._box(row)]:
+            yield f"each box is packed as the circle round it, which wastes room: {self._lines(boxes)}"
         if not self.has_masses and not self._placed:
             yield "no masses given, so each is r²" if self.options.missing_mass in (None, "r2") else "no masses given"
         if "quantity" in self.places and not all(self._given(row, "quantity") for row in self.rows):
@@ -193,7 +202,22 @@ class PartsList:
         place = self.places.get(role)
         return place is not None and (row.cell(place) != "" or (row.line, place) in self.table.unreadable)
 
+    def _box(self, row: Row) -> tuple[float, float] | None:
+        """The length and the width of a row that has no other size."""
+        if "length" not in self.places or any(self._text(row, role) not in ("", "-", "–") for role in self.sizes):
+            return None
+        if self.sizes and not all(self._given(row, side) for side in BOX_COLUMNS):
+            raise self.table.error(row, f"give the {self.sizes[0]}, or both a length and a width")
+        length, width = (self.length(row, side) for side in BOX_COLUMNS)
+        if not (0 < length < math.inf and 0 < width < math.inf):
+            raise self.table.error(row, f"a box's sides must be positive numbers, not {length:g} and {width:g}")
+        return length, width
+
     def _radius(self, row: Row) -> float:
+        if box := self._box(row):
+            radius = math.hypot(*box) / 2
+            is_short = radius < math.inf and 4 * Fraction(radius) ** 2 < sum(Fraction(side) ** 2 for side in box)
+            return math.nextafter(radius, math.inf) if is_short else radius
         radii = {role: self._radius_from(row, role) for role in self.sizes if self._given(row, role)}
         (first, radius), *others = (radii or {self.sizes[0]: self._radius_from(row, self.sizes[0])}).items()
         for role, other in others:

@@ -22,7 +22,7 @@ class Remarks:
 
     def __init__(self, table: Table, places: Mapping[str, int]) -> None:
         self._table, self._label = table, places.get("label")
-        self._sizes = [places[role] for role in SIZES if role in places]
+        self._sizes = [places[role] for role in (*SIZES, "length") if role in places]
         self._numbers = [place for role, place in places.items() if role not in TEXT_ROLES]
         self._sums = dict.fromkeys(self._numbers, 0.0)
         self.discs: list[Row] = []

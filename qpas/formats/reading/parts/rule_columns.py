@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from qpas.errors import InputError, quote
-from qpas.formats.conventions import START_COLUMNS
+from qpas.formats.conventions import SAVED_BOX, START_COLUMNS
 from qpas.formats.reading.options import Doubt
 from qpas.formats.reading.tables.rows import Row, Table
 from qpas.problem.instance import Instance
@@ -19,47 +19,8 @@ from qpas.problem.rules.apart import check_separations
 from qpas.problem.rules.values import LARGEST_LENGTH, frozen
 
 # A spreadsheet translates true and false.
-YES = (
-    "yes",
-    "y",
-    "true",
-    "1",
-    "x",
-    "✓",
-    "ja",
-    "wahr",
-    "oui",
-    "vrai",
-    "sí",
-    "si",
-    "sì",
-    "sim",
-    "verdadero",
-    "vero",
-    "да",
-    "истина",
-    "是",
-    "はい",
-)
-NO = (
-    "",
-    "-",
-    "–",
-    "no",
-    "n",
-    "false",
-    "0",
-    "nein",
-    "falsch",
-    "non",
-    "faux",
-    "não",
-    "falso",
-    "нет",
-    "ложь",
-    "否",
-    "いいえ",
-)
+YES = "yes y true 1 x ✓ ja wahr oui vrai sí si sì sim verdadero vero да истина 是 はい".split()  # noqa: SIM905
+NO = ["", *"- – no n false 0 nein falsch non faux não falso нет ложь 否 いいえ".split()]  # noqa: SIM905
 LABEL_SEPARATORS = ";|,"  # a text is split at the next of these only if it is no label
 PAIR = re.compile(r"([0-9]{1,9})=([-+.0-9e]{1,30})")  # in our CSV's column `apart`: another disc's number, and the gap
 
@@ -104,16 +65,27 @@ class RuleColumns:
         texts = (row.text(self._places["number"]) for row in rows)
         return [int(text) if re.fullmatch("[0-9]{1,9}", text) else math.inf for text in texts]
 
+    def with_zones(self, instance: Instance) -> Instance:
+        """This comes before the heights, and those before `apply`."""
+        zones = {disc: self._place_of_zone(self._rows[disc]) for disc in range(self._parts, len(self._rows))}
+        return replace(instance, rules=Rules(keep_out=frozen(zones)))
+
+    def may_span_all_levels(self, instance: Instance) -> list[bool]:
+        """Zones need no height, and nor do pinned discs without mass, which are drawn like them."""
+        rows = enumerate(self._rows)
+        return [
+            disc >= self._parts or bool(not instance.masses[disc] and self._number(row, "fixed_x") is not None)
+            for disc, row in rows
+        ]
+
     def apply(self, instance: Instance, unused_labels: set[str]) -> Instance:
         """`unused_labels` are those of rows with a quantity of 0."""
-        fixed, zones, offsets, apart = {}, {}, {}, dict(self._stated_pairs())
+        fixed, offsets, apart = {}, {}, dict(self._stated_pairs())
         named: dict[str, list[int]] = defaultdict(list, {label: [] for label in unused_labels})
         for disc, label in enumerate(instance.labels):
             named[label].append(disc)
         for disc, row in enumerate(self._rows):
-            if disc >= self._parts:
-                zones[disc] = self._place_of_zone(row)
-            elif at := self._point(row, "fixed_x", "fixed_y"):
+            if disc < self._parts and (at := self._point(row, "fixed_x", "fixed_y")):
                 fixed[disc] = at
             if (span := (self._number(row, "min_offset", 0), self._number(row, "max_offset", 0))) != (None, None):
                 offsets[disc] = span
@@ -122,14 +94,15 @@ class RuleColumns:
                     pair = min(disc, other), max(disc, other)
                     apart[pair] = max(gap, apart.get(pair, 0.0))
             check_separations(len(apart))
+        if any(boxes := tuple(self._point(row, *SAVED_BOX) for row in self._rows)):
+            instance = replace(instance, boxes=boxes)
         if START_COLUMNS[0] in self._places:
             start = np.array([self._point(row, *START_COLUMNS) or (math.nan, math.nan) for row in self._rows])
             instance = replace(instance, start=start if np.isfinite(start).any() else None)
-        if not (fixed or zones or offsets or apart):
+        if not (fixed or offsets or apart or instance.rules):
             return instance
         origins = tuple(f"{self._table.place} {row.line}" for row in self._rows)
-        instance = replace(instance, origins=origins, rules=Rules(keep_out=frozen(zones)))
-        return instance.with_rules(fixed, offsets, apart)
+        return replace(instance, origins=origins).with_rules(fixed, offsets, apart)
 
     def _point(self, row: Row, x: str, y: str) -> tuple[float, float] | None:
         return self._both(row, x, y, self._number(row, x), self._number(row, y))

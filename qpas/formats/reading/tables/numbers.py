@@ -107,8 +107,9 @@ class NumberReader:
         self.with_tolerance: set[int] = set()
         self.with_bare_cells: set[int] = set()  # the columns where a figure besides 0 has no unit of its own
         sizes = sorted((place for place in roles if roles[place] in SIZES), key=lambda place: SIZES.index(roles[place]))
+        sizes += [place for place in roles if roles[place] == "length"]  # a list of boxes may have no other size
         for place in dict.fromkeys([*sizes, *roles]):
-            if roles[place] in LENGTH_ROLES and sizes and (unit := self.units[sizes[0]]):
+            if roles[place] in LENGTH_ROLES and sizes and (unit := self.units.get(sizes[0])):
                 self._stated[place] = self._stated.get(place) or unit_of(unit.symbol)
             units = {self._stated.get(place): None}
             for row in table.rows:

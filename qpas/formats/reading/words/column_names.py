@@ -4,14 +4,22 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from qpas.formats.conventions import RULE_COLUMNS, RULE_LENGTHS, START_COLUMNS
+from qpas.formats.conventions import BOX_COLUMNS, RULE_COLUMNS, RULE_LENGTHS, SAVED_BOX, START_COLUMNS, Z_COLUMNS
 from qpas.formats.reading.words.vocabulary import UNSPACED, Unit, Word, label_order, unit_of, words_of
 
 SIZES = "radius", "diameter", "area"
 TEXT_ROLES = "label", "description", "number", "away_from", "apart", "keep_out"
-LENGTH_ROLES = *RULE_LENGTHS, *START_COLUMNS, "x", "y"  # all lengths but the sizes
+LENGTH_ROLES = (
+    *RULE_LENGTHS,
+    *START_COLUMNS,
+    *Z_COLUMNS,
+    *BOX_COLUMNS,
+    *SAVED_BOX,
+    "x",
+    "y",
+)  # all lengths but the sizes
 LETTERS = {"r": "radius", "d": "diameter", "a": "area", "m": "mass"}
-RULES = {re.sub("_", "", role): role for role in RULE_COLUMNS}  # the rules' columns, by their names without _
+RULES = {re.sub("_", "", role): role for role in (*RULE_COLUMNS, "base_z", "top_z")}  # by their names without _
 DIMENSIONS: dict[str, tuple[str, ...]] = {
     "radius": ("length",),
     "diameter": ("length",),
@@ -22,6 +30,8 @@ LONGEST, MOST_WORDS = 200, 12
 BRACKETS = re.compile(r"[(\[（【]([^()\[\]（）【】]*)[)\]）】]")
 POWER = re.compile(r"(\^|\*\*) ?2$")
 BESIDE_AXIS = frozenset({"position", "container", "part", "filler"})
+BESIDE_EXTENT = frozenset({"other", "filler", "outer", "largest", "part", "total"})
+EXTENTS = {"height": ("h",), "length": ("l",), "width": ("w", "b")}  # with their letters
 AXIS = re.compile(r"[cp]? ?([xyz]) ?[cis0]?")
 TIMES = re.compile(r" [xх] |×|(?<=[DØ])x(?= ?\w)")
 BEFORE_UNIT = re.compile(rf"[ ,_/，]+|(?<=[{UNSPACED}])(?=[a-zａ-ｚ㎜㎏])|(?<=[A-Z]{{2}})(?=mm)")
@@ -47,6 +57,13 @@ class Heading(NamedTuple):
     understood: bool  # we know all its words
     with_wall: bool  # as in "OD x wall", whose cells hold both
     axis: str  # x, y or z if it is a position along that axis, and otherwise empty
+    others: tuple[str, ...]  # its words for what is measured, but is no size, mass or count
+
+    def measures(self, extent: str) -> bool:
+        """Whether it is a part's plain "height", "length" or "width", in a word or a letter."""
+        is_plain = self.understood and self.meanings <= BESIDE_EXTENT | {extent} and not self.name[-1:].isdigit()
+        is_named = (is_plain and extent in self.meanings and len(self.others) == 1) or self.name in EXTENTS[extent]
+        return is_named and (self.unit is None or self.unit.dimension == "length")
 
 
 @lru_cache(maxsize=4096)
@@ -71,7 +88,8 @@ def heading(text: str) -> Heading:
     order = min(map(label_order, labels), default=500) + 1000 * (len(words) > 1)
     rest = " ".join(word.text for word in words if word.meanings.isdisjoint(BESIDE_AXIS))
     axis = match[1] if (match := AXIS.fullmatch(rest)) else ""
-    return Heading(name, unit, meanings, roles, order, understood, with_wall, axis)
+    others = tuple(word.text for word in words if "other" in word.meanings)
+    return Heading(name, unit, meanings, roles, order, understood, with_wall, axis, others)
 
 
 def _parts(text: str) -> tuple[str, str, Unit | None]:

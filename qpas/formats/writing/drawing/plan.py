@@ -24,7 +24,7 @@ from qpas.formats.writing.drawing.shapes import (
     View,
     arrow_head,
 )
-from qpas.formats.writing.figures import has_own_masses, with_unit
+from qpas.formats.writing.figures import has_own_masses, rounded, with_unit
 from qpas.problem.dimensions import LENGTH, MASS
 from qpas.problem.layout import Layout
 from qpas.problem.margins import offenders
@@ -36,6 +36,7 @@ EDGE = 1.04  # the half-width of a plan
 MOST_OVERHANG = 1.2  # zones are shown out to this many container radii
 PINNED_OUTLINE, CROSS, ARROW_HEAD = 0.013, 0.022, 0.028
 DASHES = 90  # in the circle of an offset limit
+MOST_PLANS = 23
 CROWD = 2000  # of more discs than this, only those show their number on which it can be read without zooming
 
 
@@ -57,13 +58,27 @@ class Plans:
         self._shows_masses = has_own_masses(instance) or not instance.unit
         self._separations, self._offsets, self._moves = separations_of(layout), offsets_of(layout), moves_of(layout)
 
+    def views(self) -> list[View]:
+        """A plan of each level, from the bottom up."""
+        instance = self.layout.instance
+        if not (instance.z and instance.rules.levels):
+            return [self.view(range(len(instance)))]
+        levels = instance.z.levels
+        spans = (with_unit(f"{rounded(each.base)} to {rounded(each.top)}", instance, LENGTH) for each in levels)
+        shown = enumerate(zip(levels[:MOST_PLANS], spans, strict=False), 1)
+        return [
+            self.view(level.discs.tolist(), f"level {number}: section at z = {span}") for number, (level, span) in shown
+        ]
+
     def view(self, discs: Sequence[int], title: str = "") -> View:
         shown, box = set(discs), Box(-EDGE, -EDGE, EDGE, EDGE)
+        boxes = self.layout.instance.boxes
         texts = [text for disc in discs for text in self._lettering(disc, shown)]
         clearing = Clearing([text.box for text in texts])
         zones_first = sorted(discs, key=lambda disc: (disc < self.layout.instance.parts, disc in self.illegal))
         shapes: list[Shape] = [Circle(0, 0, self.layout.container_radius / self.scale, Style(width=0.006))]
         shapes += [self._circle(disc, box) for disc in zones_first]
+        shapes += [self._box(disc, sides) for disc in discs if (sides := boxes and boxes[disc])]
         shapes += [self._pin(disc) for disc in discs if self.kinds[disc] == "pinned"]
         for offset in self._offsets:  # each dash is a line of its own, so that text can cut it
             ends = offset * np.exp(2j * np.pi * np.arange(2 * DASHES).reshape(-1, 2) / (2 * DASHES))
@@ -86,6 +101,9 @@ class Plans:
             f"darker is heavier, {masses}": self._heaviest > self._lightest and self._shows_masses,
             "thick rim: pinned": "pinned" in kinds,
             "hatched: keep out": "keep-out" in kinds,
+            "dashed: a box, packed as the circle round it, which wastes room": any(instance.boxes),
+            f"only the first {MOST_PLANS} of {len(instance.levels):,} levels have a plan": len(instance.levels)
+            > MOST_PLANS,
             "orange line: separation": bool(self._separations),
             "dashed orange: offset limit": bool(self._offsets),
             "grey circle and green arrow: old place and move": bool(self._moves),
@@ -120,6 +138,11 @@ class Plans:
         title += f"radius {with_unit(size, instance, LENGTH)}, mass {with_unit(mass, instance, MASS)}"
         clip = box if max(abs(x), abs(y)) + radius > EDGE else None
         return Circle(x, y, radius, self.style_of(disc), self.fill_of(disc), title, clip)
+
+    def _box(self, disc: int, sides: tuple[float, float]) -> Line:
+        (x, y), (across, up) = self._centers[disc], (side / 2 / self.scale for side in sides)
+        corners = ((x + a * across, y + b * up) for a, b in ((1, 1), (-1, 1), (-1, -1), (1, -1), (1, 1)))
+        return Line(tuple(corners), Style(INK, self.outline / 2, dashed=True))
 
     def _pin(self, disc: int) -> Circle:
         (x, y), width = self._centers[disc], min(PINNED_OUTLINE, self._radii[disc] / 3)

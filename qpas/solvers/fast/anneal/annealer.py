@@ -11,7 +11,8 @@ from qpas.solvers.fast.search.workspace import Workspace
 
 class Annealer:
     def __init__(self, space: Workspace) -> None:
-        self._space, self._tether = space, Tether.of(space.soft_discs.discs)
+        module = space.scaled.rules.module if space.scaled.rules else None
+        self._space, self._tether = space, Tether.of(space.soft_discs.discs, module.arms if module else None)
         self._single = SingleAnneal(space)
         self._population = PopulationAnneal(space) if space.strategy.population else None
 

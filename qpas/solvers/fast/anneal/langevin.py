@@ -21,6 +21,7 @@ from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast.anneal.schedule import Conditions
 from qpas.solvers.fast.anneal.tiling import Tiling, make_tiling, sort_by_tile
 from qpas.solvers.fast.deck.forces import DeckRules, add_rule_forces, excess, hold_pinned, swap_cost
+from qpas.solvers.fast.deck.module import add_couple_forces, couple_after_swap
 from qpas.solvers.fast.soft_discs import SoftDiscs, compute_forces, rebuild_neighbours, resize_costs
 
 TIME_STEP, DAMPING, PISTON_DAMPING = 0.6, 0.985, 0.9
@@ -81,8 +82,10 @@ def _attempt_swaps(
     rules: DeckRules | None,
     centre_x: float,
     centre_y: float,
+    u: float,
+    v: float,
 ) -> None:
-    """Try to swap every pair of one matching. The centroid is at (centre_x, centre_y)."""
+    """Try to swap every pair of one matching. The centroid is at (centre_x, centre_y), and a module's couple (u, v)."""
     radii, weights, radius = soft_discs.discs.radii, soft_discs.discs.weights, dynamics.state[RADIUS]
     which, offset = random_index(rng_state, MATCHINGS), np.uint64(random_index(rng_state, NOISE_LENGTH))
     pairs, count = dynamics.matchings[which], dynamics.pair_counts[which]
@@ -114,11 +117,15 @@ def _attempt_swaps(
             before_x, before_y = excess(rules, centre_x, centre_y)
             after_x, after_y = excess(rules, centre_x + dx, centre_y + dy)
             cost = conditions.tether * (after_x**2 + after_y**2 - before_x**2 - before_y**2)
-            cost += swap_cost(rules, points, int64(ranks[a]), int64(ranks[b]), conditions.pressure)
+            one, other = int64(ranks[a]), int64(ranks[b])
+            way_x, way_y = points[0, b] - points[0, a], points[1, b] - points[1, a]
+            growth, next_u, next_v = couple_after_swap(rules.module, one, other, way_x, way_y, u, v)
+            cost += conditions.tether * growth + swap_cost(rules, points, one, other, conditions.pressure)
         if cost >= dynamics.slacks[k]:
             continue
         if rules is not None:
             rules.slots[ranks[a]], rules.slots[ranks[b]] = b, a
+            u, v = next_u, next_v
         centre_x, centre_y = centre_x + dx, centre_y + dy
         radii[a], radii[b] = radii[b], radii[a]
         weights[a], weights[b] = weights[b], weights[a]
@@ -183,13 +190,14 @@ def integrate(
         swap_step = swapping and step % SWAP_EVERY == 0
         load_on_wall = compute_forces(soft_discs, points, 0.0, 0.0, state[RADIUS], swap_step)[1]
         centre_x, centre_y = centroid(soft_discs.discs, points)
-        off_x, off_y = centre_x, centre_y
+        off_x, off_y, u, v = centre_x, centre_y, 0.0, 0.0
         if rules is not None:
             off_x, off_y = excess(rules, centre_x, centre_y)
             add_rule_forces(rules, points, soft_discs.forces, conditions.pressure)
+            _, u, v = add_couple_forces(rules.module, rules.slots, points, soft_discs.forces, conditions.tether, 0.0)
         share_wall_push(soft_discs.discs, conditions.tether * off_x, conditions.tether * off_y, soft_discs.forces)
         if swap_step:
-            _attempt_swaps(soft_discs, dynamics, rng_state, points, conditions, rules, centre_x, centre_y)
+            _attempt_swaps(soft_discs, dynamics, rng_state, points, conditions, rules, centre_x, centre_y, u, v)
         offset = random_index(rng_state, NOISE_LENGTH)
         for at in range(0, 2 * width, LANES):
             noise = load(dynamics.noise, offset + at) * load(dynamics.disc_mask, at)

@@ -32,8 +32,9 @@ from qpas.solvers.fast.anneal.langevin import NOISE_LENGTH, PISTON_DAMPING, RADI
 from qpas.solvers.fast.anneal.schedule import Conditions
 from qpas.solvers.fast.deck import replica_forces
 from qpas.solvers.fast.deck.forces import DeckRules
-from qpas.solvers.fast.deck.replica_forces import COST, FORCE_X, FORCE_Y, excess, swap_cost
-from qpas.solvers.fast.soft_discs import SPEED_X, TINY, SoftDiscs, X, Y
+from qpas.solvers.fast.deck.module import add_couple_forces_in_lanes, couples_after_swap, couples_of, pass_clear
+from qpas.solvers.fast.deck.replica_forces import excess, swap_cost
+from qpas.solvers.fast.soft_discs import COST, FORCE_X, FORCE_Y, SPEED_X, TINY, SoftDiscs, X, Y
 
 REPLICA_DAMPING = 0.93  # a small layout has no long waves, which less friction would let travel
 ENERGY_EVERY = 6  # under deck rules, Σ D² goes into the score once in so many steps
@@ -70,7 +71,7 @@ def work_per_step(n: int) -> int:
 
 
 @inlined
-def compute_forces_and_costs(replicas: Replicas, radii: Floats, radius: Lanes) -> Lanes:
+def compute_forces_and_costs(replicas: Replicas, radii: Floats, radius: Lanes, rules: DeckRules | None) -> Lanes:
     """Returns the wall's Σ D."""
     discs, growths = replicas.discs, replicas.growths
     load_on_wall = filled(discs, 0)
@@ -84,6 +85,8 @@ def compute_forces_and_costs(replicas: Replicas, radii: Floats, radius: Lanes) -
         load_on_wall -= before
         force_x, force_y, cost = before * inverse * x, before * inverse * y, after * after - before * before
         for j in range(np.uint64(i)):
+            if rules is not None and pass_clear(rules.module, i, int64(j)):
+                continue
             other = discs[j]
             dx, dy = x - load(other, X), y - load(other, Y)
             distance_squared = multiply_add(dx, dx, multiply_add(dy, dy, TINY))
@@ -127,10 +130,15 @@ def _attempt_swaps(
     count: int,
     x: Lanes,
     y: Lanes,
-) -> tuple[Lanes, Lanes]:
-    """A Metropolis test of each pair in each lane. The centroid is at (x, y); returns where it is afterwards."""
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """A Metropolis test of each pair in each lane. The centroid is at (x, y).
+
+    Returns where it is afterwards, and a module's couple (u, v).
+    """
     offset = random_index(rng_state, NOISE_LENGTH)
-    made = filled(weights, 0)
+    made = u = v = filled(weights, 0)
+    if rules is not None:
+        u, v = couples_of(rules.module, replicas.discs, made)
     for k in range(count):
         a, b = replicas.discs[replicas.pairs[k, 0]], replicas.discs[replicas.pairs[k, 1]]
         gain = weights[replicas.pairs[k, 0]] - weights[replicas.pairs[k, 1]]
@@ -141,17 +149,22 @@ def _attempt_swaps(
             (before_x, before_y), (after_x, after_y) = excess(rules, x, y), excess(rules, x + dx, y + dy)
             growth = after_x * after_x + after_y * after_y - before_x * before_x - before_y * before_y
             one, other = int64(replicas.pairs[k, 0]), int64(replicas.pairs[k, 1])
-            stretch = conditions.tether * growth + swap_cost(rules, replicas.discs, one, other, conditions.pressure)
+            twist, next_u, next_v = couples_after_swap(rules.module, replicas.discs, one, other, u, v)
+            stretch = conditions.tether * (growth + twist) + swap_cost(
+                rules, replicas.discs, one, other, conditions.pressure
+            )
         allowed = 2 * conditions.temperature * load(replicas.thresholds, offset + k * LANES)  # the energy is ½ Σ D²
         slack = allowed - load(a, COST) - load(b, COST) - stretch
         x, y = where_positive(slack, x + dx, x), where_positive(slack, y + dy, y)
+        if rules is not None:
+            u, v = where_positive(slack, next_u, u), where_positive(slack, next_v, v)
         made = where_positive(slack, made + 1, made)
         for field in range(0, COST, LANES):
             first, second = load(a, field), load(b, field)
             store(a, field, where_positive(slack, second, first))
             store(b, field, where_positive(slack, first, second))
     replicas.swaps[0] += int(total(made))
-    return x, y
+    return x, y, u, v
 
 
 @inlined
@@ -199,14 +212,15 @@ def integrate(
     for step in range(steps):
         soft_discs.work_counter[DONE] += work_per_step(n)
         count = _choose_swaps(replicas, radii, keys, types, rng_state, conditions.swap_width)
-        load_on_wall = compute_forces_and_costs(replicas, radii, radius)
-        x, y = _attempt_swaps(replicas, weights, rng_state, conditions, rules, count, x, y)
+        load_on_wall = compute_forces_and_costs(replicas, radii, radius, rules)
+        x, y, u, v = _attempt_swaps(replicas, weights, rng_state, conditions, rules, count, x, y)
         off_x, off_y = x, y
         if rules is not None:
             off_x, off_y = excess(rules, x, y)
             score += worth * replica_forces.add_rule_forces(rules, replicas.discs, conditions.pressure)
+            score += worth * add_couple_forces_in_lanes(rules.module, replicas.discs, conditions.tether, u, v)
             if step % ENERGY_EVERY == 0:
-                score += worth * ENERGY_EVERY * replica_forces.overlap_energy(replicas.discs, radii, radius)
+                score += worth * ENERGY_EVERY * replica_forces.overlap_energy(rules, replicas.discs, radii, radius)
         x = _move(replicas, free, weights, rng_state, conditions.temperature, X, conditions.tether * off_x)
         y = _move(replicas, free, weights, rng_state, conditions.temperature, Y, conditions.tether * off_y)
         speed = PISTON_DAMPING * speed + TIME_STEP / n * (load_on_wall - wall_share * conditions.pressure * radius)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qpas.kernels.discs import Discs
+from qpas.problem.instance import Floats
 from qpas.solvers.threads import ThreadBudget
 
 STIFFEST_TETHER = 0.4  # for each unit of the container's radius: about as stiff as the wall
@@ -30,13 +31,15 @@ class Tether(NamedTuple):
     most: float
 
     @classmethod
-    def of(cls, discs: Discs) -> "Tether":
+    def of(cls, discs: Discs, arms: Floats | None = None) -> "Tether":
+        """`arms` are the weights of a module's couple, whose spring is as stiff."""
         n = discs.n
         weights, radius = discs.weights[:n].astype(float), math.sqrt(n)
+        springs = [weights] if arms is None else [weights, arms]
         # Where discs of like size differ in mass, a swap moves the centroid far, and a stiff tether would forbid it.
-        stretch = radius * float(np.median(abs(np.diff(weights)))) if n > 1 else 0
+        stretch = radius * max((float(np.median(abs(np.diff(each)))) for each in springs if len(each) > 1), default=0)
         usual = min(STIFFEST_TETHER * radius, SWAP_TETHER_COST / n / max(stretch**2, 1e-30))
-        return cls(usual, STABLE_TETHER / max(float(weights @ weights), 1e-30))
+        return cls(usual, STABLE_TETHER / max(sum(float(each @ each) for each in springs), 1e-30))
 
 
 class Stage(NamedTuple):

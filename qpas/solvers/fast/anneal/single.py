@@ -19,6 +19,8 @@ DISC_STEPS_PER_CALL = 400_000  # the kernel returns to Python after so many, whi
 class SingleAnneal:
     def __init__(self, space: Workspace) -> None:
         self._space, self._dynamics, self.takeovers = space, langevin.make_dynamics(space.soft_discs, space.rng), 0
+        if space.soft_discs.neighbours.levels is not None:  # they are listed by slot, so the discs must keep theirs
+            self._dynamics = self._dynamics._replace(tiling=self._dynamics.tiling._replace(side=1))
 
     @property
     def swaps(self) -> int:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from qpas.problem.instance import Floats, Instance
+from qpas.solvers.fast.deck.module_scaling import is_module
 
 TURNS, ROUNDS = 12, 4  # first guesses of the angle, and refinements of each
 MOST_ALIKE = 300  # a larger group of equal parts keeps its order, since an assignment takes cubic time
@@ -16,9 +17,10 @@ def aligned_with_start(instance: Instance, centers: Floats) -> Floats:
     rules, was_there = instance.rules, np.isfinite(instance.start[:, 0])
     old, points = np.nan_to_num(instance.start) @ (1, 1j), centers @ (1, 1j)
     bound = {*rules.places, *rules.offsets, *(disc for pair in rules.apart for disc in pair)}
-    groups: dict[tuple[float, float], list[int]] = {}
+    groups: dict[tuple[float, ...], list[int]] = {}
     for part in sorted(set(range(len(instance))) - bound):
-        groups.setdefault((instance.radii[part], instance.masses[part]), []).append(part)
+        span = (instance.z.bases[part], instance.z.tops[part]) if instance.z and is_module(rules) else ()
+        groups.setdefault((instance.radii[part], instance.masses[part], *span), []).append(part)
     can_turn = not any(any(at) for at in rules.places.values())
     turns = np.exp(2j * np.pi * np.arange(TURNS) / TURNS)
     trials = [each * turn for each in (points, points.conj()) for turn in turns] if can_turn else [points]

@@ -15,7 +15,7 @@ from qpas.kernels.jit import kernel
 from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast.deck.forces import DeckRules, add_rule_forces, excess
-from qpas.solvers.fast.scaling import heap_radius
+from qpas.solvers.fast.deck.module import add_couple_forces
 from qpas.solvers.fast.walk.relax import CHECK_EVERY, EXTRAPOLATION, NO_OVERLAP
 
 FIT_TOLERANCE, FIT_STEPS, NEARLY_FITS = 0.005, 400, 1e-8  # of the descent that tests a fit, and the Σ D² that passes
@@ -30,8 +30,7 @@ class Deck(NamedTuple):
 
 def make_deck(radii: Floats, weights: Floats, rules: DeckRules, work_counter: Ints) -> Deck:
     tether = 1 / max(float(weights @ weights), 1e-30) if weights.any() else 0.0
-    sizes = radii.clip(0)  # a ghost has no area
-    return Deck(make_compression(radii, weights, work_counter), rules, tether, heap_radius(float(sizes @ sizes)))
+    return Deck(make_compression(radii, weights, work_counter, rules.levels), rules, tether, rules.heap)
 
 
 def points_for(deck: Deck, layout: Floats, radius: float) -> Floats:
@@ -63,6 +62,7 @@ def evaluate(deck: Deck, points: Floats, pressure: float) -> tuple[float, float]
     squares, depths, _, _ = wall_forces(discs, points, 0.0, 0.0, radius, forces)
     squares += add_pair_forces(discs, deck.compression.neighbours, points, forces)
     broken, spread = add_rule_forces(rules, points, forces, pressure)
+    broken += add_couple_forces(rules.module, rules.slots, points, forces, 0.0, rules.margin)[0]
     centre_x, centre_y = centroid(discs, points)
     off_x, off_y = excess(rules, centre_x, centre_y)
     objective = spread / (2 * deck.scale) if given else radius

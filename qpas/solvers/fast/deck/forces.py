@@ -10,6 +10,7 @@ from typing import NamedTuple
 from qpas.kernels.energy import TINY
 from qpas.kernels.jit import inlined, kernel
 from qpas.problem.instance import Floats, Ints
+from qpas.solvers.fast.deck.module import Module, swap_barrier
 
 # The share by which a packing's radius falls for each unit of pressure, and grows for each of reduced temperature.
 COMPRESSIBILITY, EXPANSION = 0.15, 0.85
@@ -32,9 +33,15 @@ class DeckRules(NamedTuple):
     slack: float  # how far from that target the centroid may lie
     deck_radius: float  # the container that is given, or 0 where its radius is minimised
     minimises_slack: bool  # whether the objective is the centroid's distance from its target
+    heap: float  # about the radius of the discs as one heap; in a module, those of the fullest level
+    module: Module | None
     wall_share: float = 1.0  # of an anneal's pressure, which closes the wall in; the rest is in the pulls
     trial_radius: float = 0.0  # a container in which a descent looks only for room, or 0
     margin: float = 0.0  # the length by which every rule is made stricter
+
+    @property
+    def levels(self) -> Ints | None:
+        return self.module.levels if self.module else None
 
 
 def compressed(rules: DeckRules, pressure: float, temperature: float = 0.0) -> DeckRules:
@@ -43,7 +50,11 @@ def compressed(rules: DeckRules, pressure: float, temperature: float = 0.0) -> D
     Otherwise a layout would fit itself to the pins and the deck at one scale, and no longer fit them once it is hard.
     """
     factor = 1 - COMPRESSIBILITY * pressure + EXPANSION * temperature / pressure
+    if module := rules.module:
+        module = module._replace(**{name: getattr(module, name) * factor for name in ("target_x", "target_y", "slack")})
     return rules._replace(
+        module=module,
+        wall_share=rules.wall_share * (module.wall_load if module else 1.0),
         pins=rules.pins * factor,
         least_offsets=rules.least_offsets * factor,
         most_offsets=rules.most_offsets * factor,
@@ -87,7 +98,7 @@ def rule_energy(rules: DeckRules, points: Floats, disc: int, x: float, y: float,
 
 @kernel
 def swap_cost(rules: DeckRules, points: Floats, a: int, b: int, pressure: float) -> float:
-    cost = 0.0
+    cost = swap_barrier(rules.module, a, b)
     for disc, other in (a, b), (b, a):
         here, there = rules.slots[disc], rules.slots[other]
         cost += rule_energy(rules, points, disc, points[0, there], points[1, there], pressure, other)

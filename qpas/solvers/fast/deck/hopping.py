@@ -13,6 +13,7 @@ from qpas.kernels.work_counter import DONE, out_of_budget
 from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast.deck.descent import Deck, descend
 from qpas.solvers.fast.deck.forces import hold_pinned, rule_energy, swap_cost
+from qpas.solvers.fast.deck.module import pass_clear
 from qpas.solvers.fast.walk.relax import NO_OVERLAP
 from qpas.solvers.fast.walk.swap_batch import (
     SCREEN_STEPS,
@@ -53,7 +54,7 @@ def strain(deck: Deck, points: Floats, disc: int, x: float, y: float, pressure: 
     for other in range(discs.n):
         square = (x - points[0, other]) ** 2 + (y - points[1, other]) ** 2
         reach = discs.radii[disc] + discs.radii[other]
-        if reach > 0 and square < reach * reach and other != disc:
+        if reach > 0 and square < reach * reach and other != disc and not pass_clear(deck.rules.module, disc, other):
             squares += (reach - math.sqrt(square)) ** 2
     return squares + rule_energy(deck.rules, points, disc, x, y, pressure, int64(-1))
 
@@ -95,6 +96,8 @@ def _shake(deck: Deck, rng_state: Ints, points: Floats, middle: int) -> None:
     turning, outer = uniform(rng_state) < TURN_SHARE, uniform(rng_state) < 0.5
     angle = 2 * math.pi * uniform(rng_state)
     for i in range(deck.rules.free):
+        if pass_clear(deck.rules.module, middle, i):
+            continue
         own_x, own_y = points[0, i], points[1, i]
         if not turning and (own_x - x) ** 2 + (own_y - y) ** 2 < SHAKE_RADIUS**2 / 2:
             for axis in range(2):

@@ -3,14 +3,11 @@
 import math
 
 from qpas.kernels.jit import inlined
-from qpas.kernels.lanes import LANES, Lanes, filled, inverse_root, load, maximum, minimum, multiply_add, store
+from qpas.kernels.lanes import Lanes, filled, inverse_root, load, maximum, minimum, multiply_add, store
 from qpas.problem.instance import Floats
 from qpas.solvers.fast.deck.forces import DeckRules
-from qpas.solvers.fast.soft_discs import TINY, X, Y
-
-# Where a disc's fields start, after its position and its speed.
-# COST is what its Σ D² would grow by with the radius of its partner in a swap.
-FORCE_X, FORCE_Y, COST = range(4 * LANES, 7 * LANES, LANES)
+from qpas.solvers.fast.deck.module import pass_clear, swap_barrier
+from qpas.solvers.fast.soft_discs import FORCE_X, FORCE_Y, TINY, X, Y
 
 
 @inlined
@@ -58,7 +55,7 @@ def _rule_energy(rules: DeckRules, discs: Floats, disc: int, at: int, pressure: 
 
 @inlined
 def swap_cost(rules: DeckRules, discs: Floats, a: int, b: int, pressure: float) -> Lanes:
-    cost = filled(discs, 0)
+    cost = filled(discs, swap_barrier(rules.module, a, b))
     for disc, other in (a, b), (b, a):
         cost += _rule_energy(rules, discs, disc, other, pressure, other)
         cost -= _rule_energy(rules, discs, disc, disc, pressure, other)
@@ -90,7 +87,7 @@ def add_rule_forces(rules: DeckRules, discs: Floats, pressure: float) -> Lanes:
 
 
 @inlined
-def overlap_energy(discs: Floats, radii: Floats, radius: Lanes) -> Lanes:
+def overlap_energy(rules: DeckRules, discs: Floats, radii: Floats, radius: Lanes) -> Lanes:
     """Σ D². Discs that are wedged between pinned ones do not press on the wall, so the radius does not show them."""
     squares = filled(discs, 0)
     for i in range(len(discs)):
@@ -98,6 +95,8 @@ def overlap_energy(discs: Floats, radii: Floats, radius: Lanes) -> Lanes:
         depth = maximum(_length(x, y)[0] + radii[i] - radius, 0)
         squares = multiply_add(depth, depth, squares)
         for j in range(i):
+            if pass_clear(rules.module, i, j):
+                continue
             depth = maximum(radii[i] + radii[j] - _length(x - load(discs[j], X), y - load(discs[j], Y))[0], 0)
             squares = multiply_add(depth, depth, squares)
     return squares

@@ -1,4 +1,7 @@
-"""A deck as the search sees it: the free discs first and largest first, with a root-mean-square radius of 1."""
+"""A deck as the search sees it: the free discs come first, by level and then largest first.
+
+Their root-mean-square radius is 1.
+"""
 
 import math
 
@@ -9,6 +12,7 @@ from qpas.kernels.discs import GHOST_RADIUS
 from qpas.problem.bounds import lower_bound
 from qpas.problem.instance import Floats, Instance, Ints
 from qpas.solvers.fast.deck.forces import DeckRules
+from qpas.solvers.fast.deck.module_scaling import is_module, levels_of, scale_module
 from qpas.solvers.fast.deck.zones import ghost_zones
 from qpas.solvers.fast.scaling import ScaledInstance, heap_radius
 
@@ -31,13 +35,21 @@ def scale_deck(instance: Instance) -> ScaledInstance:
     links = np.zeros(n)  # tells apart discs that are alike but for their separations
     for (i, j), gap in rules.apart.items():
         links[i], links[j] = links[i] + gap * (j + 1), links[j] + gap * (i + 1)
-    order = np.lexsort((links, most, least, -instance.masses, -instance.radii, pinned))
+    levels, homes = levels_of(instance), np.zeros(n)
+    homes[: instance.parts] = instance.z.homes if instance.z and rules.levels else 0
+    order = np.lexsort((links, most, least, -instance.masses, -instance.radii, *levels.T, homes, pinned))
     radii, weights = instance.radii[order] / unit, np.where(pinned, 0, shares)[order] / (free_weight or 1)
     radii[np.isin(order, ghosts)] = GHOST_RADIUS
     least, most, pulls, positions = least[order], most[order], pulls[order], positions[order]
+    sizes = np.where(np.isin(np.arange(n), ghosts), 0, instance.radii / unit)
+    areas = np.array([sizes[level] @ sizes[level] for level in instance.levels])
+    module = scale_module(instance, order, free, unit, weights, areas) if is_module(rules) else None
+    if not objective.from_start:  # each level is a heap of its own, and needs as much pull as a flat deck
+        pulls *= areas.sum() / areas.max()
     anchors = objective.anchors(instance)[order] / unit
     # A swap changes nothing if all of these are equal.
-    traits = weights, links[order], least, np.minimum(most, 1e300), pulls, *anchors.T
+    traits = weights, links[order], least, np.minimum(most, 1e300), pulls, *anchors.T, *levels[order].T
+    traits += (module.arms,) if module else ()
     types = make_disc_types(radii[:free], *(trait[:free] for trait in traits))
     target = -(shares[order] @ positions) / free_weight if free_weight else np.zeros(2)
     deck_rules = DeckRules(
@@ -55,8 +67,10 @@ def scale_deck(instance: Instance) -> ScaledInstance:
         slack=0.0 if objective.is_imbalance else instance.centroid_slack / unit / (free_weight or 1),
         deck_radius=(rules.deck_radius or 0.0) / unit,
         minimises_slack=objective.is_imbalance,
+        heap=heap_radius(float(areas.max())),
+        module=module,
     )
-    guess = max(heap_radius(float(radii.clip(0) @ radii.clip(0))), least_radius(radii, deck_rules))
+    guess = max(deck_rules.heap, least_radius(radii, deck_rules))
     guess = max(guess, lower_bound(instance) / unit) if ghosts else guess
     return ScaledInstance(instance, order, unit, radii, weights, radii, weights, types, guess, deck_rules)
 
@@ -72,6 +86,7 @@ def _links(instance: Instance, order: Ints, unit: float, free: Ints, ghosts: lis
     apart = instance.rules.apart
     pairs = np.array([*apart, *(pair[::-1] for pair in apart)], np.int64).reshape(-1, 2)
     to_zones = np.column_stack([np.repeat(free, len(ghosts)), np.tile(np.array(ghosts, np.int64), len(free))])
+    to_zones = to_zones[instance.can_collide(*to_zones.T)]
     gaps = np.concatenate([np.tile(list(apart.values()), 2), np.zeros(len(to_zones))])
     pairs = np.concatenate([pairs, to_zones])
     lengths = (instance.radii[pairs].sum(axis=1) + gaps) / unit

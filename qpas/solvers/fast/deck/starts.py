@@ -51,20 +51,19 @@ class DeckStarts(Starts):
         return points[:, : space.scaled.n].T
 
     def _lattice_layout(self, radius: float) -> Floats:
-        """The sites nearest the axis that the pinned discs leave free. A lattice cannot keep offsets."""
+        """On each level, the sites nearest the axis that the pinned discs leave free. A lattice cannot keep offsets."""
         rules, radii, rng = self._deck.rules, self._space.scaled.radii, self._space.rng
         if np.any(rules.least_offsets[: rules.free] > 0) or np.any(rules.most_offsets[: rules.free] < np.inf):
             return self._random_layout(radius)
-        sites = hexagonal(
-            min(
-                int(np.sum(radii[: rules.free] ** 2) + np.sum(self._pin_radii**2)) + 4 * len(rules.pins) + 8,
-                10 * rules.free,
-            ),
-            rng,
-        )
-        depth = rng.uniform(0.3, 0.9)  # by which a site may reach into a pinned disc
-        for pin, size in zip(rules.pins, self._pin_radii, strict=True):
-            sites = sites[np.hypot(*(sites - pin).T) > size + 1 - depth]
-        if len(sites) < rules.free:
-            return self._random_layout(radius)
-        return np.concatenate([sites[np.sort(np.argsort(np.hypot(*sites.T))[: rules.free])], rules.pins])
+        scaled, centers = self._space.scaled, np.concatenate([np.zeros((rules.free, 2)), rules.pins])
+        for level in (np.sort(np.argsort(scaled.order)[each]) for each in scaled.original.levels):
+            free, pins = level[level < rules.free], level[level >= rules.free] - rules.free
+            area = int(np.sum(radii[free] ** 2) + np.sum(self._pin_radii[pins] ** 2))
+            sites = hexagonal(min(area + 4 * len(pins) + 8, 10 * len(free) or 1), rng)
+            depth = rng.uniform(0.3, 0.9)  # by which a site may reach into a pinned disc
+            for pin in pins:
+                sites = sites[np.hypot(*(sites - rules.pins[pin]).T) > self._pin_radii[pin] + 1 - depth]
+            if len(sites) < len(free):
+                return self._random_layout(radius)
+            centers[free] = sites[np.sort(np.argsort(np.hypot(*sites.T))[: len(free)])]
+        return centers

@@ -44,7 +44,7 @@ class DeckWalker:
             make_points(discs),
             make_points(discs),
             make_swap_batch(discs.n),
-            make_neighbours(discs, WALK_SKIN),
+            make_neighbours(discs, WALK_SKIN, deck.rules.levels),
             self.move_counts,
             PULLED_REACH if space.scaled.given_radius else REACH,
             swap_share,

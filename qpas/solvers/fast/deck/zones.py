@@ -1,7 +1,8 @@
 """Keep-out zones, as the search sees them.
 
 A zone that lies inside the container and clear of the others is a pinned disc like any other. The rest would press on
-the wall or on each other for ever. So each becomes a ghost, which touches nothing, and is linked to every free disc.
+the wall or on each other for ever. So each becomes a ghost, which touches nothing, and is linked to every free disc
+that it can collide with. A plate between two levels can collide with none.
 """
 
 import numpy as np
@@ -21,8 +22,10 @@ def ghost_zones(instance: Instance) -> list[int]:
     places = np.array([complex(*zones.get(disc, (0, 0))) for disc in range(len(instance))])
     solid, ghosts = np.zeros(0, np.int64), []
     for zone in sorted(zones, key=lambda zone: -radii[zone]):
-        if abs(places[zone]) + radii[zone] <= inside and np.all(
-            abs(places[solid] - places[zone]) >= radii[solid] + radii[zone]
+        if (
+            len(instance.rivals_of(zone))
+            and abs(places[zone]) + radii[zone] <= inside
+            and np.all(abs(places[solid] - places[zone]) >= radii[solid] + radii[zone])
         ):
             solid = np.append(solid, zone)
         else:

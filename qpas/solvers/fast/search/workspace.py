@@ -25,7 +25,9 @@ class Workspace:
         self.scaled, self.strategy, self.budget = scaled, strategy, budget
         self.rng, self.rng_state = rng, make_rng_state(rng)  # the first is for Python, and the second for kernels
         self.allocator = BudgetAllocator(budget, strategy, scaled.n)
-        self.soft_discs = make_soft_discs(scaled.radii, scaled.weights, budget.work_counter)
+        self.soft_discs = make_soft_discs(
+            scaled.radii, scaled.weights, budget.work_counter, scaled.rules.levels if scaled.rules else None
+        )
         self.target = (budget.whole.radius or 0) / scaled.unit  # the radius to fit, or 0
         self.counts: Counter[str] = Counter()
 
