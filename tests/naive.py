@@ -31,13 +31,15 @@ def forces(centers, radii, radius, weights=None, step=1e-6):
     return result
 
 
-def is_legal(centers, radii, masses, radius, balance=True, clearance=0.0, wall_clearance=0.0):
+def is_legal(
+    centers, radii, masses, radius, balance=True, clearance=0.0, wall_clearance=0.0, can_collide=lambda i, j: True
+):
     discs = [tuple(map(Fraction, map(float, row))) for row in zip(*np.transpose(centers), radii, masses, strict=True)]
     inner = Fraction(radius) - Fraction(wall_clearance)
     if any(r > inner or x * x + y * y > (inner - r) ** 2 for x, y, r, _ in discs):
         return False
-    for (x, y, r, _), (u, v, s, _) in itertools.combinations(discs, 2):
-        if (x - u) ** 2 + (y - v) ** 2 < (r + s + Fraction(clearance)) ** 2:
+    for (i, (x, y, r, _)), (j, (u, v, s, _)) in itertools.combinations(enumerate(discs), 2):
+        if (x - u) ** 2 + (y - v) ** 2 < (r + s + Fraction(clearance)) ** 2 and can_collide(i, j):
             return False
     moment = sum(x * m for x, _, _, m in discs) ** 2 + sum(y * m for _, y, _, m in discs) ** 2
     return not balance or moment <= (Fraction(radius) * sum(disc[3] for disc in discs) / 10**15) ** 2
@@ -75,10 +77,30 @@ def maximal_rectangles(squares, radius):
     return sorted(maximal)
 
 
+def share_z(heights, bases, i, j):
+    """Whether two ranges of z overlap, taken as the decimals that they were written as."""
+    (low, tall), (other, size) = ((Fraction(str(bases[k])), Fraction(str(heights[k]))) for k in (i, j))
+    return low < other + size and other < low + tall
+
+
+def couple_is_within(limit, centers, masses, heights, bases, radius):
+    masses = [Fraction(float(mass)) for mass in masses]
+    middles = [Fraction(float(base)) + Fraction(float(tall)) / 2 for base, tall in zip(bases, heights, strict=True)]
+    centroid = sum(mass * z for mass, z in zip(masses, middles, strict=True)) / sum(masses)
+    arms = [mass * (z - centroid) for mass, z in zip(masses, middles, strict=True)]
+    sums = (sum(arm * Fraction(at) for arm, at in zip(arms, axis, strict=True)) for axis in np.transpose(centers))
+    return sum(each**2 for each in sums) <= max(Fraction(limit), Fraction(radius) * sum(map(abs, arms)) / 10**15) ** 2
+
+
 def deck_is_legal(
     centers, radii, masses, radius, fixed=(), offsets=(), apart=(), max_imbalance=0, balance=True, keep_out=(), **gaps
 ):
     """The rules as `qpas.solve` takes them."""
+    heights, bases, max_couple = (gaps.pop(key, None) for key in ("heights", "bases", "max_couple"))
+    bases = [0] * len(radii) if bases is None else bases
+    gaps |= {} if heights is None else {"can_collide": lambda i, j: share_z(heights, bases, i, j)}
+    if max_couple is not None and not couple_is_within(max_couple, centers, masses, heights, bases, radius):
+        return False
     if not is_legal(centers, radii, masses, radius, balance and not max_imbalance, **gaps):
         return False
     at = [(Fraction(x), Fraction(y)) for x, y in np.asarray(centers).tolist()]

@@ -165,6 +165,10 @@ def print_times(results):
     for name, runs in results.items():
         ours, theirs = runs[..., 1].mean(axis=0)
         print(f"{name:32} {ours:7.3f} s against {theirs:7.3f} s: {ours / theirs:.3f} of the time")
+    ratios = np.log(np.concatenate([runs[:, 0, 1] / runs[:, 1, 1] for runs in results.values()]))
+    print(
+        f"geometric mean of {len(ratios)} pairs: {np.exp(ratios.mean()):.3f} ± {ratios.std() / len(ratios) ** 0.5:.3f}"
+    )
 
 
 def print_differences(results):
@@ -271,6 +275,12 @@ CHECKS = {
     "decks": (decks, (20, 20), 5, print_radii),
     "fit": (ducts, (60, 60), 16, print_times),
     "work": (fixed_work, (1, 1), 16, print_times),  # for a change that should leave the search as it is
+    "deck-work": (
+        lambda: {name: deck | {"evaluations": 200_000} for name, deck in decks_with_rules(8).items()},
+        (1, 1),
+        24,
+        print_times,
+    ),
     "bits": (every_strategy, (1, 1), 2, print_differences),  # likewise
     "others": (others, (1, 1), 16, print_radii),
     "tight": (lambda: inertia_with(0.01, given.release), (1, 1), 3, print_spreads),

@@ -86,7 +86,7 @@ class Couple(Limit):
         for disc, (spot, play) in tied.items():
             least, most = instance.rules.offsets.get(disc, (0, math.inf))
             if (abs(spot) + play) * CLEARLY < least or abs(spot) > (most + play) * CLEARLY:
-                yield f"{cause}, disc {instance.name_of(disc)} needs an offset of {abs(spot):.6g} against its limits"
+                yield f"{cause}, disc {instance.name_of(disc)} needs an offset of {abs(spot):.6g}, outside its own"
 
 
 def _about(instance: Instance, pivot: float) -> list[Levers]:

@@ -21,6 +21,7 @@ class DeckProgramme(BaseProgramme):
     def __init__(self, instance: Instance, budget: Budget) -> None:
         super().__init__(instance, budget)
         axis, unit = len(instance), instance.rms_radius
+        self._has_levels = instance.rules.levels
         self._add_distances("ineq", self._limits(instance))
         self._add("ineq", self._inside)
         self._add_distances("eq", [(i, axis, at / unit, AT_LEAST) for i, at in instance.rules.circles.items()])
@@ -63,6 +64,9 @@ class DeckProgramme(BaseProgramme):
     def _inside(self, points: Floats, radius: float) -> Any:
         self.budget.spend()
         room, own = radius - self.radii[self.free] - MARGIN, points[self.free]
+        if self._has_levels:  # a part alone on its level may fill the container, where the squares below are too flat
+            offsets = np.hypot(*own.T) + 1e-300
+            return room - offsets, lambda: (_gradients(points, (self.free, -own / offsets[:, None])), np.ones(len(own)))
         return room**2 - (own**2).sum(axis=1), lambda: (_gradients(points, (self.free, -2 * own)), 2 * room)
 
 

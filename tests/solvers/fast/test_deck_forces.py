@@ -8,8 +8,8 @@ from qpas.kernels.jit import OPTIONS
 from qpas.kernels.lanes import LANES, aligned, load, store
 from qpas.kernels.neighbours import list_pairs, make_neighbours
 from qpas.problem.instance import Instance
-from qpas.solvers.fast.anneal.replicas import make_replicas
-from qpas.solvers.fast.deck import forces, replica_forces
+from qpas.solvers.fast.anneal.replicas import compute_forces_and_costs, make_replicas
+from qpas.solvers.fast.deck import forces, module, replica_forces
 from qpas.solvers.fast.deck.descent import evaluate, make_deck, points_for
 from qpas.solvers.fast.deck.scaling import scale_deck
 from qpas.solvers.fast.walk.swap_batch import MOMENTUM, RATE, make_swap_batch, try_swaps
@@ -27,7 +27,7 @@ def _in_lanes(rules, discs, radii, a, b, results):
     wall = load(results, 0)
     store(results, 0, replica_forces.add_rule_forces(rules, discs, PRESSURE))
     store(results, LANES, replica_forces.swap_cost(rules, discs, a, b, PRESSURE))
-    store(results, 2 * LANES, replica_forces.overlap_energy(discs, radii, wall))
+    store(results, 2 * LANES, replica_forces.overlap_energy(rules, discs, radii, wall))
     x, y = replica_forces.excess(rules, load(discs[a], replica_forces.X), load(discs[a], replica_forces.Y))
     store(results, 3 * LANES, x)
     store(results, 4 * LANES, y)
@@ -68,6 +68,66 @@ def test_energies_forces_and_swap_costs_are_the_naive_ones(seed, minimise):
             wanted[0]
         )
         assert pushes.T[: rules.free] == pytest.approx(push, abs=1e-5)
+
+
+@numba.njit(**OPTIONS)
+def _module_in_lanes(rules, replicas, radii, a, b, results):
+    """As `_in_lanes`. The forces are those of the contacts and the couple."""
+    wall, discs = load(results, 0), replicas.discs
+    compute_forces_and_costs(replicas, radii, wall, rules)
+    u, v = module.couples_of(rules.module, discs, wall - wall)
+    store(results, 0, module.add_couple_forces_in_lanes(rules.module, discs, PRESSURE, u, v))
+    store(results, LANES, module.couples_after_swap(rules.module, discs, a, b, u, v)[0])
+    store(results, 2 * LANES, replica_forces.overlap_energy(rules, discs, radii, wall))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_modules_energies_forces_and_swap_costs_are_the_naive_ones(seed):
+    rng, n = np.random.default_rng([SEED, seed]), 9
+    heights, bases, masses = *rng.integers(1, 4, (2, n)), rng.uniform(1, 5, n)
+    instance = Instance.of(rng.uniform(1, 2, n), masses).with_heights(heights, bases).with_rules(fixed={0: (1, 2)})
+    scaled = scale_deck(instance.under(False, max_couple=2))
+    rules, order, radii = scaled.rules, scaled.order, scaled.radii
+    arms = (masses * (bases + heights / 2 - masses @ (bases + heights / 2) / masses.sum()))[order]
+    meet = np.array([[naive.share_z(heights, bases, i, j) for j in order] for i in order])
+    factor = np.linalg.norm(rules.module.arms) / np.linalg.norm(arms[:-1])
+
+    def twist(centers):
+        return (factor * max(np.hypot(*arms @ centers) - 2 / scaled.unit, 0)) ** 2
+
+    def overlaps(centers):
+        pairs, wall = naive.depths(centers, radii, WALL)
+        return (meet * pairs**2).sum() / 2 + (wall**2).sum()
+
+    def push(energy):
+        nudges = 1e-6 * np.eye(2 * n).reshape(-1, n, 2)[:-2]
+        return np.reshape([(energy(centers - each) - energy(centers + each)) / 4e-6 for each in nudges], (-1, 2))
+
+    centers, replicas, results = (
+        np.vstack([rng.normal(0, 2, (n - 1, 2)), rules.pins]),
+        make_replicas(n, rng),
+        aligned((3, LANES), np.float32),
+    )
+    replicas.discs[:, :2], results[0], growth = (
+        centers[:, :, None],
+        WALL,
+        twist(centers[[5, 1, 2, 3, 4, 0, 6, 7, 8]]) - twist(centers),
+    )
+    _module_in_lanes(rules, replicas, radii.astype(np.float32), 0, 5, results)
+    assert results[:, 3] == pytest.approx([PRESSURE * twist(centers), growth, overlaps(centers)], rel=2e-3, abs=1e-3)
+    field = replica_forces.FORCE_X // LANES
+    wanted = push(lambda at: overlaps(at) + PRESSURE * twist(at))
+    assert replicas.discs[:-1, field : field + 2, 3] == pytest.approx(wanted, abs=1e-2)
+    deck = make_deck(radii, scaled.weights, rules, np.array([0, 2**62]))
+    stiffness = rules.module.stiffness
+    assert evaluate(deck, points_for(deck, centers.T, WALL), 0.0)[0] == pytest.approx(
+        overlaps(centers) + stiffness * twist(centers)
+    )
+    assert deck.compression.forces.T[: n - 1] == pytest.approx(
+        push(lambda at: overlaps(at) + stiffness * twist(at)), abs=1e-5
+    )
+    u, v = rules.module.arms @ centers[:-1]
+    assert module.couple_after_swap(rules.module, 0, 5, *(centers[5] - centers[0]), u, v)[0] == pytest.approx(growth)
 
 
 def test_each_screened_swap_is_a_heavy_ball_descent_on_the_deck():

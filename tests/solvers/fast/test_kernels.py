@@ -255,7 +255,7 @@ def test_each_replica_gets_the_all_pairs_forces_and_resize_costs(heap, shuffle):
 
 @numba.njit(**OPTIONS)
 def _replica_forces(state, radii):
-    replicas.compute_forces_and_costs(state, radii, load(state.containers, replicas.RADIUS * LANES))
+    replicas.compute_forces_and_costs(state, radii, load(state.containers, replicas.RADIUS * LANES), None)
 
 
 def test_a_cluster_swap_moves_the_small_discs_to_where_the_large_one_was():

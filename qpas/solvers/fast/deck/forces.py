@@ -1,7 +1,7 @@
 """Deck rules as springs, like the contacts: a rule that is broken by D adds D² to the energy.
 
-Discs are numbered with the free ones first. In a given container the objective is a pull towards each disc's anchor,
-which grows with the pressure and takes the place of the closing wall.
+Discs are numbered with the free ones first. In a given container the objective is a pull towards the axis or the
+start, which grows with the pressure and takes the place of the closing wall.
 """
 
 import math
@@ -24,8 +24,8 @@ class DeckRules(NamedTuple):
     link_starts: Ints  # disc i must keep `link_lengths` from the centres of `linked[link_starts[i]:link_starts[i + 1]]`
     linked: Ints
     link_lengths: Floats
-    pulls: Floats  # the objective in a given container is Σ pull · distance², from each disc's anchor
-    anchors: Floats  # the x and y that each disc is pulled towards; they are 0 in every anneal and screened swap
+    pulls: Floats  # the objective in a given container is Σ pull · offset²
+    anchors: Floats  # empty, or for the least movement each free disc's old x and y, and its pull to there instead
     slots: Ints  # where each disc is in the points; an anneal changes that
     swap_keys: Floats  # the radii, less a little for each type, so that equal discs of unlike mass are matched too
     target_x: float  # where the free discs' centroid must be, to balance the pinned
@@ -86,8 +86,11 @@ def _offset_depth(rules: DeckRules, disc: int, offset: float) -> float:
 @inlined
 def rule_energy(rules: DeckRules, points: Floats, disc: int, x: float, y: float, pressure: float, skip: int) -> float:
     """The rules' energy of one disc if it stood at (x, y), without its link to the disc `skip`."""
-    square = (x - rules.anchors[disc, 0]) ** 2 + (y - rules.anchors[disc, 1]) ** 2
-    energy = _offset_depth(rules, disc, math.sqrt(x * x + y * y)) ** 2 + pressure * rules.pulls[disc] * square
+    square = x * x + y * y
+    energy = _offset_depth(rules, disc, math.sqrt(square)) ** 2 + pressure * rules.pulls[disc] * square
+    if disc < len(rules.anchors):
+        anchor = rules.anchors[disc]
+        energy += pressure * anchor[2] * ((x - anchor[0]) ** 2 + (y - anchor[1]) ** 2)
     for link in range(rules.link_starts[disc], rules.link_starts[disc + 1]):
         if rules.linked[link] != skip:
             other = rules.slots[rules.linked[link]]
@@ -115,10 +118,9 @@ def add_rule_forces(rules: DeckRules, points: Floats, forces: Floats, pressure: 
         x, y = points[0, slot], points[1, slot]
         offset = math.sqrt(x * x + y * y + TINY)
         depth = _offset_depth(rules, disc, offset)
-        anchor_x, anchor_y, pull = rules.anchors[disc, 0], rules.anchors[disc, 1], rules.pulls[disc]
-        squares, spread = squares + depth * depth, spread + pull * ((x - anchor_x) ** 2 + (y - anchor_y) ** 2)
-        outward = depth / offset - pressure * pull
-        force_x, force_y = outward * x + pressure * pull * anchor_x, outward * y + pressure * pull * anchor_y
+        squares, spread = squares + depth * depth, spread + rules.pulls[disc] * (x * x + y * y)
+        outward = depth / offset - pressure * rules.pulls[disc]
+        force_x, force_y = outward * x, outward * y
         for link in range(rules.link_starts[disc], rules.link_starts[disc + 1]):
             other = rules.slots[rules.linked[link]]
             dx, dy, length = x - points[0, other], y - points[1, other], rules.link_lengths[link] + rules.margin
@@ -129,6 +131,11 @@ def add_rule_forces(rules: DeckRules, points: Floats, forces: Floats, pressure: 
                 force_x, force_y = force_x + depth / distance * dx, force_y + depth / distance * dy
         forces[0, slot] += force_x
         forces[1, slot] += force_y
+    for disc in range(len(rules.anchors)):  # there is no anneal then, so each disc is in its own slot
+        for axis in range(2):
+            move = points[axis, disc] - rules.anchors[disc, axis]
+            spread += rules.anchors[disc, 2] * move * move
+            forces[axis, disc] -= pressure * rules.anchors[disc, 2] * move
     return squares, spread
 
 

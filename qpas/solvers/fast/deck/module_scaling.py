@@ -28,31 +28,37 @@ def levels_of(instance: Instance) -> Ints:
     return np.column_stack([np.searchsorted(cuts, each, side="right") for each in (low, high)])
 
 
-def scale_module(instance: Instance, order: Ints, free: int, unit: float, weights: Floats, areas: Floats) -> Module:
-    """`weights` are the search's shares of the mass, and `areas` the Σ r² of each level."""
-    arms: Floats = np.zeros(free)
+def pressing_levels(areas: Floats) -> float:
+    """About how many levels press on the wall, from the Σ r² of each."""
+    return float(np.sum(((areas / areas.max() - NEARLY_FULL) / (1 - NEARLY_FULL)).clip(0)))
+
+
+def scale_module(instance: Instance, free: Ints, unit: float, levels: Ints, wall_load: float) -> Module:
+    """`free` lists the discs that can move, in the search's order."""
+    arms: Floats = np.zeros(len(free))
     target, slack = 0j, 0.0
-    masses, places = instance.masses[order[:free]], instance.rules.places
+    masses, places = instance.masses[free], instance.rules.places
     for levers in Couple().levers(instance) if instance.rules.max_couple is not None else ():
-        arms, target, slack = levers.weights[order[:free]], -levers.sum_of(places) / unit, levers.slack / unit
-        is_exact = weights.any() and not (slack or instance.centroid_slack or instance.rules.objective.is_imbalance)
+        arms, target, slack = levers.weights[free], -levers.sum_of(places) / unit, levers.slack / unit
+        is_exact = instance.weights[free].any() and not (
+            slack or instance.centroid_slack or instance.rules.objective.is_imbalance
+        )
         if (
             is_exact
         ):  # leave out what the centroid's spring does already, so that the two do not work against each other
-            shares, whole = instance.weights[order[:free]], np.linalg.norm(arms)
+            shares, whole = instance.weights[free], np.linalg.norm(arms)
             overlap = float(arms @ shares / (shares @ shares))
             pinned = sum(instance.weights[disc] * complex(*at) for disc, at in places.items()) / unit
             arms, target = arms - overlap * shares, target + overlap * pinned
             arms *= np.linalg.norm(arms) > DEPENDENT * whole
     length = float(np.linalg.norm(masses / (math.fsum(masses) or 1)))
     factor = length / np.linalg.norm(arms) if arms.any() else 0.0
-    pressing = np.sum(((areas / areas.max() - NEARLY_FULL) / (1 - NEARLY_FULL)).clip(0))
     return Module(
-        np.ascontiguousarray(levels_of(instance)[order]),
+        np.ascontiguousarray(levels),
         arms * factor,
         float(target.real * factor),
         float(target.imag * factor),
         float(slack * factor),
         stiffness=1 / length**2 if length else 0.0,
-        wall_load=float(pressing),
+        wall_load=wall_load,
     )

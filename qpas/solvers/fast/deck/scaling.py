@@ -12,7 +12,7 @@ from qpas.kernels.discs import GHOST_RADIUS
 from qpas.problem.bounds import lower_bound
 from qpas.problem.instance import Floats, Instance, Ints
 from qpas.solvers.fast.deck.forces import DeckRules
-from qpas.solvers.fast.deck.module_scaling import is_module, levels_of, scale_module
+from qpas.solvers.fast.deck.module_scaling import is_module, levels_of, pressing_levels, scale_module
 from qpas.solvers.fast.deck.zones import ghost_zones
 from qpas.solvers.fast.scaling import ScaledInstance, heap_radius
 
@@ -31,7 +31,8 @@ def scale_deck(instance: Instance) -> ScaledInstance:
     least, most = np.array([rules.offsets.get(disc, (0, np.inf)) for disc in range(n)]).T / unit
     positions = np.array([places.get(disc, (0.0, 0.0)) for disc in range(n)]) / unit
     pulls = np.where(pinned, 0, objective.pulls(instance))
-    pulls = ANCHOR_STRENGTH * pulls if objective.from_start else PULL_STRENGTH * pulls / (pulls[~pinned].sum() or 1)
+    anchors = np.column_stack([objective.anchors(instance) / unit, ANCHOR_STRENGTH * pulls * objective.from_start])
+    pulls = PULL_STRENGTH * (not objective.from_start) * pulls / (pulls[~pinned].sum() or 1)
     links = np.zeros(n)  # tells apart discs that are alike but for their separations
     for (i, j), gap in rules.apart.items():
         links[i], links[j] = links[i] + gap * (j + 1), links[j] + gap * (i + 1)
@@ -43,12 +44,15 @@ def scale_deck(instance: Instance) -> ScaledInstance:
     least, most, pulls, positions = least[order], most[order], pulls[order], positions[order]
     sizes = np.where(np.isin(np.arange(n), ghosts), 0, instance.radii / unit)
     areas = np.array([sizes[level] @ sizes[level] for level in instance.levels])
-    module = scale_module(instance, order, free, unit, weights, areas) if is_module(rules) else None
-    if not objective.from_start:  # each level is a heap of its own, and needs as much pull as a flat deck
-        pulls *= areas.sum() / areas.max()
-    anchors = objective.anchors(instance)[order] / unit
+    heaps = max(float(sizes @ sizes / areas.max()), 1)  # how many times the discs would fill the fullest level
+    module = (
+        scale_module(instance, order[:free], unit, levels[order], min(pressing_levels(areas), heaps))
+        if is_module(rules)
+        else None
+    )
+    pulls *= heaps  # each needs as much pull as a flat deck
     # A swap changes nothing if all of these are equal.
-    traits = weights, links[order], least, np.minimum(most, 1e300), pulls, *anchors.T, *levels[order].T
+    traits = weights, links[order], least, np.minimum(most, 1e300), pulls, *anchors[order].T, *levels[order].T
     traits += (module.arms,) if module else ()
     types = make_disc_types(radii[:free], *(trait[:free] for trait in traits))
     target = -(shares[order] @ positions) / free_weight if free_weight else np.zeros(2)
@@ -59,7 +63,7 @@ def scale_deck(instance: Instance) -> ScaledInstance:
         most,
         *_links(instance, order, unit, order[:free], ghosts),
         pulls,
-        anchors,
+        anchors[order[: free * objective.from_start]],
         slots=np.arange(n),
         swap_keys=_swap_keys(radii[:free], types),
         target_x=float(target[0]),
