@@ -102,6 +102,7 @@ REFUSED = [
     ("Cable,Cores,Cross section\nA,3,2.5\nB,4,4", "no size column"),
     ("Item,Breite,Syvyys\nA,10,20\nB,11,12", "no size column"),
     ("Part,Dia (mm)\nA,#N/A\nB,12\nC,14", "line 2: '#N/A'"),
+    ("name,r,fixed_x,fixed_y\npost,n/a,0,0\na,1,,\nb,2,,\nc,3,,", "line 2: 'n/a'"),
     ("a 2 20\nb 3 10", "no size column"),
     ("-2.5 0 1\n1 0.5 2", "qpas verify"),
     ("OD,fixed_x (mm),fixed_y (cm)\n100,200,20", "in cm and mm, and the sizes have no unit"),

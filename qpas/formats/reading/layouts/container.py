@@ -40,7 +40,7 @@ class Container:
         self.centre = np.array([self._radius_of(axes[axis]) if axis in axes else 0.0 for axis in "xy"])
         self._own = min(map(self._radius_of, self._stated), default=None)
         self.radius = self._own if given is None else given
-        ours = [fact for fact in self._stated if fact.key == "container" and parts.table.is_saved_layout]
+        ours = [fact for fact in self._stated if key_of(fact.key) == "container" and parts.table.is_saved_layout]
         self.asked = given or next(map(self._radius_of, ours), None)
         self._stated = [fact for fact in self._stated if fact not in ours]
         self._own = self._own if given is None or not ours else self._radius_of(ours[0])

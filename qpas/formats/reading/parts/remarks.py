@@ -75,9 +75,7 @@ class Remarks:
         words = [words_of(text[:LONGEST_START]) for text in texts if len(row.filled) > 1 or row.line > self._last]
         says_total = [each for each in words if any("total" in word.meanings for word in each)]
         if not self.discs and not self._has_size(row) and len(self._table.rows) > 3:  # it may stand above the list
-            above = [
-                place for place in self._numbers if math.isclose(rough_number(row.cell(place)), self._whole[place])
-            ]
+            above = [place for place in self._numbers if _is_sum(row, place, self._whole[place])]
             says_total += [[]] * bool(above)
         if not says_total and row.line < self._last:
             return False
@@ -100,7 +98,7 @@ class Remarks:
         return False
 
     def _adds_up(self, row: Row, place: int) -> bool:
-        return len(self.discs) > 1 and math.isclose(rough_number(row.cell(place)), self._sums[place], rel_tol=1e-6)
+        return len(self.discs) > 1 and _is_sum(row, place, self._sums[place])
 
     def _is_note(self, row: Row, apart: bool) -> bool:
         """`apart` says that an empty row separates this row from the discs above."""
@@ -133,6 +131,11 @@ class Remarks:
     def _doubt(self, row: Row, cause: str, advice: str, doubtful: bool = True) -> None:
         if doubtful:
             self.doubts.append(Doubt(f"{self._table.where(row)}: {cause}", advice))
+
+
+def _is_sum(row: Row, place: int, total: float) -> bool:
+    """A 0 is no sign of a sum: a pin on the axis has one too."""
+    return total != 0 and math.isclose(rough_number(row.cell(place)), total, rel_tol=1e-6)
 
 
 def _figure(row: Row, place: int) -> float:
