@@ -13,6 +13,8 @@ from qpas.problem.layout import Layout
 from qpas.solvers.contract import Budget
 from qpas.solvers.runner import Solver, run
 
+OWN_START = "movement counts from the saved layout's own start, and not from that layout; give a start to change that"
+
 
 def read(path: str | os.PathLike[str], **options: Any) -> Instance:
     """A parts list with its labels, units and rules, which `solve` takes in place of `radii`.
@@ -142,7 +144,10 @@ def posed(
 
     settings, account = kept_unless_replaced(saved, given)
     if not isinstance(start, Layout):
-        return parts.under(**settings, start=start), settings["radius"], account
+        instance = parts.under(**settings, start=start)
+        if start is None and instance.start is not None:
+            account.append(f"Warning: {OWN_START}.")
+        return instance, settings["radius"], account
     centers, changes = start_from(start, parts)
     instance = parts.under(**settings, start=centers)
     return instance, settings["radius"], [*account, changes, *forgotten_settings(start, instance, given)]

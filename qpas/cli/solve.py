@@ -121,14 +121,15 @@ def solve(
         check_target(target, discs)
     how_to_read = ReadOptions(decimal, encoding, sheet, tuple(column or ()), missing_mass, hidden_rows, first_number)
     reading = load_discs(discs, how_to_read)
+    tell(reading.how)
     given: dict[str, object] = {"balance": balance, "clearance": clearance, "wall_clearance": wall_clearance}
     given |= {"max_imbalance": max_imbalance, "max_couple": max_couple, "minimise": minimise, "radius": radius}
     earlier = None if start is None else load_layout(start, tolerance=None)
     instance, radius, account = posed(reading.instance, reading.settings, given, earlier and earlier.layout)
     chosen = solver_on_cores(solver, jobs if jobs is not None else usable_cores() if solver == "fast" else 1)
-    tell(reading.how, *account, *warnings_of(reading.doubts, has_radius=radius is not None))
-    if earlier and (doubts := warnings_of(earlier.doubts, has_radius=True)):
-        tell(*doubts)
+    account += warnings_of(reading.doubts, has_radius=radius is not None)
+    for line in account + warnings_of(earlier.doubts if earlier else (), has_radius=True):
+        tell(line)
     check_rules(instance)
     chosen.check_honours(instance)
     loader = threading.Thread(target=load_writers, args=(targets,), daemon=True)

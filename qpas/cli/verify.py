@@ -117,11 +117,10 @@ def _verify_layout(stated: "Claim", tolerance: float, balance: bool) -> bool:
     from qpas.formats.writing.rule_table import HEADINGS, rule_rows
     from qpas.problem.dimensions import INERTIA, LENGTH, MOMENT
     from qpas.problem.margins import AT_WALL
-    from qpas.problem.verify import faults
 
     claim, instance = stated.layout, stated.layout.instance
-    exact = faults(instance, claim.all_centers, claim.radius)
-    found = faults(instance, claim.all_centers, claim.radius, tolerance) if exact and tolerance else exact
+    exact = claim.faults()
+    found = claim.faults(tolerance) if exact and tolerance else exact
     verdict = "Illegal" if found else f"Legal within {tolerance:g}" if exact else "Legal, exactly"
     within = f" in R0 = {with_unit(repr(claim.radius), instance, LENGTH)}" * stated.has_container
     say(f"{verdict}: {counted(instance.parts, 'disc')}{within}.", *(f"  {each.rule}: {each.message}" for each in exact))

@@ -1,6 +1,7 @@
 """What can be said about the best radius without searching: a proven floor, and a legal layout as a ceiling."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from qpas.problem.instance import Floats, Instance
 from qpas.problem.legalise import legalise
 from qpas.problem.rules.rule import SHAVE
 
-CLEARANCE = "the clearance"
+SIZES = "the sizes"
 RING_SLACK = 1e-13  # a share of a ring's radius, added so that rounding cannot make tiny discs overlap
 
 
@@ -21,17 +22,19 @@ def lower_bound(instance: Instance) -> float:
 
 def why_too_small(instance: Instance, radius: float) -> list[str]:
     """The causes that each prove this radius too small, in words. Empty if the sizes alone do."""
-    if _size_bound(instance) * (1 - 2 * SHAVE) > radius:
-        return []
-    causes = [cause for cause, bound in _bounds_by_cause(instance).items() if bound > radius]
-    if CLEARANCE in causes:  # every other bound includes the clearances
-        return [CLEARANCE] * bool(instance.clearance or instance.wall_clearance)
-    return causes
+
+    def causes_in(discs: Instance) -> list[str]:
+        return [cause for cause, bound in _bounds_by_cause(discs).items() if bound > radius]
+
+    if causes := causes_in(replace(instance, clearance=0.0, wall_clearance=0.0)):
+        return [] if SIZES in causes else causes
+    causes = causes_in(instance)
+    return ["the clearance"] if SIZES in causes else [f"{cause} together with the clearance" for cause in causes[:1]]
 
 
 def _bounds_by_cause(instance: Instance) -> dict[str, float]:
     discs = instance.padded
-    bounds = {CLEARANCE: _size_bound(discs)}
+    bounds = {SIZES: _size_bound(discs)}
     for rule in discs.rules_that_apply:
         bounds[rule.words] = max((bounds.get(rule.words, 0.0), *rule.bounds(discs)))
     return {cause: float(bound) * (1 - SHAVE) + instance.rim for cause, bound in bounds.items()}

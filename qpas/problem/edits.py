@@ -16,7 +16,15 @@ if TYPE_CHECKING:
     from qpas.problem.instance import Instance
 
 # The fields with an entry for each disc, and the entry of a new zone where it has none of its own.
-PER_DISC = {"masses": 0.0, "descriptions": "", "boxes": None, "heights": np.nan, "bases": 0.0, "start": np.nan}
+PER_DISC = {
+    "masses": 0.0,
+    "descriptions": "",
+    "boxes": None,
+    "spacings": 0.0,
+    "heights": np.nan,
+    "bases": 0.0,
+    "start": np.nan,
+}
 
 
 def only(instance: Instance, discs: Sequence[int]) -> Instance:
@@ -50,7 +58,8 @@ def with_copies(instance: Instance, model: int, count: int) -> Instance:
     grown = only(instance, [*range(parts), *[model] * count, *range(parts, len(instance))])
     gaps = {i + j - model: gap for (i, j), gap in grown.rules.apart.items() if model in (i, j)}
     apart = {(copy, other): gap for copy in copies for other, gap in gaps.items()}
-    if among_kin := [gap for other, gap in gaps.items() if grown.labels[other] == grown.labels[model]]:
+    among_kin = [gap for other, gap in gaps.items() if grown.labels[other] == grown.labels[model]]
+    if among_kin := among_kin + [gap for gap in instance.spacings[model : model + 1] if gap]:
         apart |= {(copy, other): max(among_kin) for copy in copies for other in (model, *copies) if other < copy}
     if grown.start is not None:
         is_copy = np.isin(range(len(grown)), copies)

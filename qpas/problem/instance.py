@@ -45,6 +45,7 @@ class Instance:
     mass_unit: str = ""
     descriptions: tuple[str, ...] = ()  # of each disc, if its list labels it with a mere item number and has them
     boxes: tuple[tuple[float, float] | None, ...] = ()  # the length and width of each part that is a box in its disc
+    spacings: tuple[float, ...] = ()  # the gap that each part keeps from others with its label, even if it is alone
     heights: Floats | None = None
     bases: Floats | None = None  # the z of each disc's underside, if there are heights
     start: Floats | None = None  # the centres that a search sets out from, with NaN for a disc that has none

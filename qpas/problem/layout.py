@@ -13,6 +13,7 @@ from qpas.problem.bounds import lower_bound
 from qpas.problem.geometry import Fault, moment, wall_breach
 from qpas.problem.instance import Floats, Instance
 from qpas.problem.objectives import inertia, movement
+from qpas.problem.verify import faults
 
 Fit = Literal["fits", "cannot fit", "not found in time"]
 
@@ -40,7 +41,12 @@ class Layout:
     @property
     def container_radius(self) -> float:
         """The radius that was asked for if the discs fit it, and otherwise R0."""
-        return self.instance.rules.deck_radius or self.container or self.radius
+        return min(filter(None, (self.instance.rules.deck_radius, self.container)), default=self.radius)
+
+    def faults(self, tolerance: float = 0.0) -> list[Fault]:
+        """Each rule that is broken by more than this distance. The discs must fit both the container and R0."""
+        wall = self.container if self.container and self.wall_fault(tolerance) else self.radius
+        return faults(self.instance, self.all_centers, wall, tolerance)
 
     def wall_fault(self, tolerance: float = 0.0) -> Fault | None:
         return wall_breach(self.instance, self.all_centers, self.container_radius, tolerance)

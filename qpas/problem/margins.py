@@ -8,7 +8,6 @@ from qpas.problem.geometry import DOUBT, Fault, colliding_pairs, extents, least_
 from qpas.problem.layout import Layout
 from qpas.problem.pairs import is_heap
 from qpas.problem.rules.rule import AT_LEAST, Margin
-from qpas.problem.verify import faults
 
 AT_WALL = "gap to the wall"
 
@@ -16,7 +15,7 @@ AT_WALL = "gap to the wall"
 def margins_of(layout: Layout, tolerance: float = 0.0) -> list[tuple[Margin, bool]]:
     """Each margin, and whether its rule is kept. The exact check decides that, since a margin is rounded."""
     instance, centers = layout.instance, layout.all_centers
-    found = {fault.rule: fault for fault in faults(instance, centers, layout.radius, tolerance)}
+    found = {fault.rule: fault for fault in layout.faults(tolerance)}
     reach, gaps = extents(instance, centers), least_gap(instance, centers)
     wall_gap = layout.container_radius - float(reach.max()) + instance.wall_clearance
     at_wall = Margin(AT_WALL, (int(reach.argmax()),), AT_LEAST, instance.wall_clearance, wall_gap)
@@ -42,11 +41,13 @@ def _judged(margins: list[Margin], fault: Fault | None, tolerance: float) -> Ite
 def offenders(layout: Layout, tolerance: float = 0.0) -> set[int]:
     """The discs that break a rule."""
     instance, centers = layout.instance, layout.all_centers
-    if not (found := faults(instance, centers, layout.radius, tolerance)):
+    if not (found := layout.faults(tolerance)):
         return set()
     discs = {disc for fault in found for disc in fault.discs}
     discs |= {disc for margin, kept in margins_of(layout, tolerance) if not kept for disc in margin.discs}
-    discs |= set(np.flatnonzero(extents(instance, centers) * (1 - DOUBT) > layout.radius + tolerance).tolist())
+    discs |= set(
+        np.flatnonzero(extents(instance, centers) * (1 - DOUBT) > layout.container_radius + tolerance).tolist()
+    )
     for with_zones in (False, True)[: 1 + bool(instance.rules.keep_out)]:
         visited = 0
         for first, second, distance in colliding_pairs(instance, centers, instance.clearance, with_zones):

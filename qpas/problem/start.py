@@ -27,6 +27,7 @@ class Changes(NamedTuple):
 def changes_since(old: Instance, new: Instance) -> Changes:
     """Parts are matched by label. Those that share one are matched by size, then by mass, and then in order.
 
+    Of parts that are alike in these, the ones at the same height and on the same pin match first.
     Labels that only count 1, 2, 3 shift when a row is inserted, so there the sizes decide.
     """
     before, now = _traits(old), _traits(new)
@@ -47,6 +48,7 @@ def changes_since(old: Instance, new: Instance) -> Changes:
         return "" if unnamed else part.label
 
     match(lambda part: part, lambda part: 0.0)
+    match(lambda part: part._replace(label=name(part)), lambda part: 0.0)
     match(lambda part: (name(part), part.radius, part.mass), lambda part: part.middle)
     match(lambda part: (name(part), part.radius, part.middle), lambda part: part.mass)
     match(lambda part: (name(part), part.radius), lambda part: part.mass)
@@ -68,6 +70,7 @@ class _Traits(NamedTuple):
     radius: float
     mass: float
     middle: float  # the z of its mid-height, or 0
+    pin: tuple[float, ...]  # its x and y if it is pinned
 
 
 def _traits(instance: Instance) -> list[_Traits]:
@@ -75,7 +78,10 @@ def _traits(instance: Instance) -> list[_Traits]:
     sizes = (
         [float(f"{each:.13g}") for each in column.tolist()] for column in (instance.radii, instance.masses, middles)
     )
-    return list(map(_Traits, instance.labels[: instance.parts], *sizes))
+    pins = (
+        tuple(float(f"{each:.13g}") for each in instance.rules.fixed.get(part, ())) for part in range(instance.parts)
+    )
+    return list(map(_Traits, instance.labels, *sizes, pins))
 
 
 def _nearest(ours: Sequence[float], theirs: Sequence[float]) -> list[tuple[int, int]]:

@@ -240,6 +240,29 @@ def test_more_of_a_part_keep_its_rules():
     }
 
 
+def test_more_of_a_lone_part_keep_away_from_their_own_kind(tmp_path):
+    (tmp_path / "a.csv").write_text("label,radius,away_from,away_by\nhot,1,hot,5\ncold,1,,")
+    assert qpas.read(tmp_path / "a.csv").with_more("hot", 2).rules.apart == {(0, 2): 5, (0, 3): 5, (2, 3): 5}
+
+
+def test_a_start_matches_pins_and_masses_in_other_units(tmp_path):
+    (tmp_path / "old.csv").write_text("label,r,mass (kg),x,y,fixed_x,fixed_y\nt,1,9,0,3,,\nt,1,1,0,0,,\nt,1,1,5,0,5,0")
+    (tmp_path / "new.csv").write_text("label,r,mass (g),fixed_x,fixed_y\nt,1,1000,5,0\nt,1,1000,,")
+    options = {"radius": 8, "minimise": "movement", "balance": False, "evaluations": 9}
+    with pytest.warns(UserWarning, match="illegal; the centroid"):
+        layout = qpas.solve(qpas.read(tmp_path / "new.csv"), start=qpas.load(tmp_path / "old.csv"), **options)
+    assert (layout.movement, layout.centers.tolist()) == (0, [[5, 0], [0, 0]])
+
+
+@pytest.mark.parametrize(("radius", "legal"), [(4, False), (6, True)])
+def test_a_radius_takes_the_place_of_a_decks(tmp_path, radius, legal):
+    (tmp_path / "a.csv").write_text("r,x,y,R0,deck_radius,container\n1,4,0,5,5,5")
+    command("draw", "a.csv", "--radius", radius, "--out", "b.json", cwd=tmp_path)
+    saved = json.loads((tmp_path / "b.json").read_text())
+    assert (saved["R0"], saved["container"], saved["deck_radius"]) == (5, radius, radius)
+    assert ("BROKEN" not in command("verify", "b.json", cwd=tmp_path, status=int(not legal)).stdout) == legal
+
+
 def test_the_manuals_trade_study_runs(tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

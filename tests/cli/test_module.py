@@ -63,6 +63,8 @@ def test_without_bases_an_odd_height_changes_nothing(cell):
     ("text", "cause"),
     [
         ("r,height,base_z\n1,2,0\n1,,3", "line 3: the part has no height"),
+        ("r,height (mm),base_z (m)\n1,100,0\n1,100,0.1", "in m and mm, and the sizes have no unit"),
+        ("r,height,base_z,fixed_x,fixed_y,keep_out\n9,,5,0,0,yes\n1,1,0,,,", "line 2: a zone with a z needs a height"),
         ("r,base_z\n1,0\n1,3", "line 2: the part has no height"),
         ("r,height,base_z\n1,2,low", "line 2: 'low' under 'base_z' is not a number"),
         ("r,height,base_z,top_z\n1,2,0,3", "line 2: base_z plus the height is not top_z"),
@@ -76,8 +78,26 @@ def test_a_bad_height_or_box_is_refused_with_its_line(text, cause):
         read_discs(text.encode(), "parts")
 
 
-def test_a_column_that_may_be_the_base_gets_a_warning():
-    assert "--column base_z=Base" in read_discs(b"r,height,Base\n1,2,0\n1,2,2.5", "parts").warnings()[0]
+@pytest.mark.parametrize("heading", ["Base", "zmin", "z0"])
+def test_a_column_that_may_be_the_base_gets_a_warning(heading):
+    warnings = read_discs(f"r,height,{heading}\n1,2,0\n1,2,2.5".encode(), "parts").warnings()
+    assert f"--column base_z={heading}" in warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("row", "is_doubtful"), [(",,3,50,30", False), ("Sum of all,,3,50,30", False), (",,,500,300", True)]
+)
+def test_a_total_with_a_length_and_a_width_is_no_box(row, is_doubtful):
+    reading = read_discs(f"name,diameter,mass,Length,Width\na,10,1,3,3\nb,12,2,5,4\n{row}".encode(), "parts")
+    assert (reading.instance.radii.tolist(), bool(reading.warnings())) == ([5, 6], is_doubtful)
+
+
+def test_a_start_reminds_of_its_max_couple_and_a_missing_height_is_named(tmp_path):
+    start = qpas.solve([1], heights=[1], max_couple=0, evaluations=9)
+    with pytest.warns(UserWarning, match="the start kept a max_couple of 0"):
+        qpas.solve([1], heights=[1], start=start)
+    said = command("solve", "-", "--max-couple", 0, cwd=tmp_path, input="r,height\n1,2\n1,", status=2).stderr
+    assert re.search("line 3: the part has no height.*\n.*max_couple needs a height", said)
 
 
 @pytest.fixture(scope="module")

@@ -209,6 +209,11 @@ def test_no_layout_names_the_hardest_rule_or_the_proof():
         ({"radii": [1, 1], "apart": {(0, 1): 9}, "radius": 4}, "cause is a separation$"),
         ({"radii": [1, 1], "offsets": {0: (4, None)}, "radius": 4}, "cause is a min_offset$"),
         ({"radii": [1, 1], "max_imbalance": 1, "clearance": 1, "radius": 2.2}, "cause is the clearance$"),
+        ({"radii": [1, 1], "keep_out": [(0, 0, 4)], "clearance": 0.2, "radius": 2.05}, "cause is a keep-out zone$"),
+        (
+            {"radii": [1, 1], "keep_out": [(0, 0, 4)], "clearance": 0.2, "radius": 6.1},
+            "zone together with the clearance$",
+        ),
         ({"radii": [1, 1], "apart": {(0, 1): 9}, "radius": 1.5}, "smaller than 6.5$"),
     ],
 )

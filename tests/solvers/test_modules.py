@@ -119,6 +119,8 @@ def test_no_bound_or_contradiction_rules_out_a_layout_that_exists():
             {"heights": [1, 3], "max_couple": 0},
             "to keep max_couple and the balance, discs . and . would have to be too close",
         ),
+        ({"heights": [1, 3], "max_couple": 0, "balance": False}, "discs 1 and 2 would have to be too close"),
+        ({"radii": [1] * 3, "heights": [1, 2, 3], "max_couple": 0}, "discs 1 and 3 would have to be too close"),
         (TWO | {"fixed": {0: (2, 0)}, "max_couple": 1}, r"pinned discs \(1\) exceed max_couple"),
         (TWO | {"offsets": {0: (1, None)}, "max_couple": 0}, "disc 1 needs an offset of 0"),
         ({"max_couple": 0}, "needs a height for every part"),

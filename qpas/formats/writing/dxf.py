@@ -5,6 +5,7 @@ Any other circle is drawn as a full arc, so that CAD does not count it as a disc
 """
 
 import io
+import math
 
 from ezdxf import zoom
 from ezdxf.enums import TextEntityAlignment
@@ -21,6 +22,7 @@ from qpas.problem.margins import offenders
 
 COLOURS = {"CONTAINER": 1, "DISCS": 7, "LABELS": 3, "NUMBERS": 7, "DIMENSIONS": 8, "PINNED": 5, "KEEP_OUT": 8}
 COLOURS |= {"SEPARATIONS": 30, "OFFSETS": 30, "BOXES": 8, "START": 9, "ILLEGAL": 1}
+LEVEL_COLOURS = 6, 5, 3, 30, 4, 200
 LAYER_OF = {"free": "DISCS", "pinned": "PINNED", "keep-out": "KEEP_OUT"}
 LONGEST_TEXT = 255
 CAPITAL = 0.7  # CAD measures a text's height by its capitals, which have this share of the font's size
@@ -34,7 +36,9 @@ def to_dxf(layout: Layout, title: str = "", tolerance: float = 0.0) -> str:
     _add_discs(space, layout)
     _add_diameter(space, layout)
     for layer in sorted({entity.dxf.layer for entity in space}):
-        drawing.layers.add(layer, color=COLOURS.get(layer.rpartition("_")[2], COLOURS.get(layer, 7)))
+        drawing.layers.add(
+            layer, color=COLOURS.get(layer) or LEVEL_COLOURS[int(layer.split("_")[1]) % len(LEVEL_COLOURS)]
+        )
     zoom.center(space, (0, 0), (2.5 * container, 2.5 * container))
     file = io.StringIO()
     drawing.write(file)
@@ -58,6 +62,8 @@ def _add_discs(space: Modelspace, layout: Layout) -> None:
             hatch.paths.add_edge_path().add_arc((x, y), radius, 0, 360)
         number, label = str(disc + 1), printable(instance.full_label(disc))[:LONGEST_TEXT]
         size = min(radius, layout.container_radius / 4)
+        if disc >= instance.parts and not len(instance.rivals_of(disc)):  # a plate's text goes to its rim
+            x, y, size = x + 0.9 * radius * math.cos(disc), y + 0.9 * radius * math.sin(disc), radius / 10
         for text, layer, rise, most in (number, "NUMBERS", 0.3, 0.45), (label, "LABELS", -0.25, 0.3):
             rise, most = (0, 0.6) if label == number else (rise, most)  # they then cover each other exactly
             height = size * min(1.5 * CAPITAL / (width_of(text) or 1), most)

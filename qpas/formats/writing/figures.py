@@ -15,6 +15,7 @@ from qpas.problem.objectives import OBJECTIVES
 
 DIGITS = 6
 NOISE = 1e-12  # an angle, or a share of the largest moment of inertia, below this is rounding and is shown as 0
+UNMOVED = 1e-5  # a part that is within this share of R0 of its old place does not count as moved
 PLAIN_RANGE = 1e-4, 1e7  # numbers in this range are written without an exponent
 
 Figure = tuple[str, str]  # a quantity's name, and its value with any remark
@@ -115,26 +116,25 @@ def objective_figures(layout: Layout) -> list[Figure]:
     """What was minimised in a given container, the moves since the start, and the trim mass."""
     instance, objective, figures = layout.instance, layout.instance.rules.objective, []
     if objective.container_is_given:
-        figures.append((f"least {objective.words} found", _amount(layout.score, instance, objective.unit)))
+        figures.append(
+            ("objective", f"the least {objective.words}; here it is {_amount(layout.score, instance, objective.unit)}")
+        )
     if instance.start is not None:
         moves = np.hypot(*(layout.all_centers - instance.start).T)
         mean, most = (
             _amount(float(each), instance, LENGTH, digits=3) for each in (np.nanmean(moves), np.nanmax(moves))
         )
-        moved = f"{np.count_nonzero(moves > 0):,} of the {np.count_nonzero(moves >= 0):,} that were there"
-        figures.append(("parts moved", moved))
+        moved, were_there = np.count_nonzero(moves > UNMOVED * layout.radius), np.count_nonzero(moves >= 0)
+        figures.append(("parts moved", f"{moved:,} of the {were_there:,} that were there"))
         if np.nanmax(moves):
             figures.append(("distance moved", f"{mean} on average; at most {most} (part {np.nanargmax(moves) + 1})"))
     if (angle := trim_direction(layout)) is not None:
         direction = f"{round(math.degrees(angle), 2) % 360:g}° anticlockwise from +x"
         mass, wall = layout.imbalance / layout.container_radius, layout.container_radius
         figures.append(("trim moment", f"{_amount(layout.imbalance, instance, MOMENT)}, at {direction}"))
-        figures.append(
-            (
-                "trim mass",
-                f"{_amount(mass, instance, MASS)} at the wall, {_amount(wall, instance, LENGTH)} from the axis",
-            )
-        )
+        place = f"at the wall, {_amount(wall, instance, LENGTH)} from the axis"
+        place += f", at z = {_amount(float(instance.z.centroid), instance, LENGTH)}" if instance.z else ""
+        figures.append(("trim mass", f"{_amount(mass, instance, MASS)} {place}"))
     return figures
 
 
@@ -155,12 +155,12 @@ def caption_of(layout: Layout) -> list[str]:
     return items
 
 
-def is_balanced(layout: Layout) -> bool:
+def _is_balanced(layout: Layout) -> bool:
     return not OBJECTIVES["imbalance"].score(layout.instance, layout.all_centers, layout.radius)
 
 
 def _imbalance(layout: Layout) -> str:
-    if layout.imbalance and is_balanced(layout):
+    if layout.imbalance and _is_balanced(layout):
         return f"{_amount(0, layout.instance, MOMENT)} (to within rounding)"
     return _amount(layout.imbalance, layout.instance, MOMENT)
 

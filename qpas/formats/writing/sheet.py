@@ -23,7 +23,6 @@ from qpas.formats.writing.rule_table import BROKEN, HEADINGS, rule_rows
 from qpas.problem.dimensions import LENGTH, MASS
 from qpas.problem.instance import Instance
 from qpas.problem.layout import Layout
-from qpas.problem.verify import faults
 
 SMALL_PLAN, LARGE_PLAN, MANY_PARTS = 118.0, 165.0, 40  # the plan's width in mm, and the parts that get the large one
 PAIRED_PLAN, TALLEST = 77.0, 215.0  # the width of a view that has another beside it, and the height of any, in mm
@@ -64,7 +63,7 @@ def _title_of(instance: Instance) -> str:
 
 def _verdict(pages: Pages, layout: Layout, tolerance: float) -> None:
     instance = layout.instance
-    found = faults(instance, layout.all_centers, layout.radius, tolerance)
+    found = layout.faults(tolerance)
     for fault in found:
         pages.write(printable(f"ILLEGAL: {fault.message}."), color=RED, weight="bold")
     within = f"to within {with_unit(f'{tolerance:g}', instance, LENGTH)}" if tolerance else "in exact arithmetic"

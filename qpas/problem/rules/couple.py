@@ -67,6 +67,7 @@ class Couple(Limit):
         """About some height, the levers may leave no free disc to cancel the pinned ones, or tie one to a spot."""
         places = instance.rules.places
         extent = max((instance.radii.max(), *(math.hypot(*at) for at in places.values())))
+        cause = "to keep max_couple" + " and the balance" * instance.balance
         tied: dict[int, tuple[complex, float]] = {}  # a spot, and how far from it the disc may be
         for levers in _about_each_pivot(instance):
             free = [disc for disc in np.flatnonzero(levers.weights).tolist() if disc not in places]
@@ -74,19 +75,25 @@ class Couple(Limit):
             if not free and abs(pinned) > slack:
                 names = instance.names_of([disc for disc in places if instance.masses[disc]])
                 yield f"the pinned discs ({names}) exceed max_couple, and no free disc is at a height to cancel that"
+            elif len(free) == 2 and abs(levers.weights[free].sum()) <= levers.shave:  # then their distance is tied
+                if (abs(pinned) + slack) / abs(levers.weights[free[0]]) * CLEARLY < distance_needed(instance, *free):
+                    yield _too_close(instance, cause, *free)
             elif len(free) == 1:
                 tied[free[0]] = -pinned / levers.weights[free[0]], slack / abs(levers.weights[free[0]])
-        cause = "to keep max_couple" + " and the balance" * instance.balance
         spots = tied | {disc: (complex(*at), 0.0) for disc, at in places.items()}
         for i, j in (*combinations(tied, 2), *((disc, pin) for disc in tied for pin in places)):
             (one, play), (other, more) = spots[i], spots[j]
             if (abs(one - other) + play + more) * CLEARLY < distance_needed(instance, i, j):
-                held = f"discs {instance.name_of(i)} and {instance.name_of(j)} would have to be too close to each other"
-                yield f"{cause}, {held}; that needs more free parts with a mass, at other heights"
+                yield _too_close(instance, cause, i, j)
         for disc, (spot, play) in tied.items():
             least, most = instance.rules.offsets.get(disc, (0, math.inf))
             if (abs(spot) + play) * CLEARLY < least or abs(spot) > (most + play) * CLEARLY:
                 yield f"{cause}, disc {instance.name_of(disc)} needs an offset of {abs(spot):.6g}, outside its own"
+
+
+def _too_close(instance: Instance, cause: str, i: int, j: int) -> str:
+    discs = f"discs {instance.name_of(min(i, j))} and {instance.name_of(max(i, j))}"
+    return f"{cause}, {discs} would have to be too close to each other; add free parts with a mass at other heights"
 
 
 def _about(instance: Instance, pivot: float) -> list[Levers]:

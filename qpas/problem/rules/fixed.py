@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from qpas.problem.arrays import Floats
 from qpas.problem.geometry import Fault
 from qpas.problem.rules.rule import AT_MOST, SHAVE, Margin, Rule
@@ -55,14 +57,14 @@ class Fixed(Rule):
 
 
 def bounds_beside(discs: Instance, places: Mapping[int, tuple[float, float]]) -> Iterator[float]:
-    """The largest free disc of a level must fit between the wall and each of its discs in these places."""
-    held = discs.rules.places
-    for level in (each.tolist() for each in discs.levels):
-        if largest := max((discs.radii[disc] for disc in level if disc not in held), default=0.0):
-            # The sum is shaved before the subtraction, since its rounding may be large beside the difference.
-            yield from (
-                (discs.radii[i] + 2 * largest) * (1 - SHAVE) - math.hypot(*places[i]) for i in level if i in places
-            )
+    """Between the wall and each disc in these places, the largest free disc that could collide with it must fit."""
+    every, largest = np.arange(len(discs)), dict[object, float]()
+    free_radii = np.where(np.isin(every, list(discs.rules.places)), 0, discs.radii)
+    for disc, at in places.items():
+        if (span := discs.z and tuple(discs.z.ranks[:, disc])) not in largest:
+            largest[span] = float(np.max(free_radii * discs.can_collide(disc, every)))
+        if largest[span]:  # the sum is shaved before the subtraction, since its rounding may be large beside the result
+            yield (discs.radii[disc] + 2 * largest[span]) * (1 - SHAVE) - math.hypot(*at)
 
 
 def _farthest_moved(instance: Instance, centers: Floats) -> tuple[float, int]:

@@ -97,7 +97,8 @@ def _read(
     for row in parts.rows:
         if not all(math.isfinite(parts.numbers.read(row, place)) for place in own if row.cell(place) != ""):
             raise IllegalLayout(f"{table.place} {row.line}: {NOT_FINITE}")
-    instance = parts.instance().under(**take_settings(parts))
+    instance, settings = parts.instance(), take_settings(parts)
+    instance = instance.under(**settings | {"radius": radius or settings["radius"]})
     container = Container(parts, instance, radius)
     centers = np.array([[parts.length(row, axis) for axis in "xy"] for row in parts.disc_rows]) - container.centre
     if not in_range(centers) or not abs(container.radius or 0) < 1e100:

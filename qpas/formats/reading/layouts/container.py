@@ -38,12 +38,11 @@ class Container:
         axes = {fact.heading.axis: fact for fact in facts if fact.heading.axis and fact.value < math.inf}
         parts.taken_facts |= {fact.key for fact in (*self._stated, *axes.values())}
         self.centre = np.array([self._radius_of(axes[axis]) if axis in axes else 0.0 for axis in "xy"])
-        self._own = min(map(self._radius_of, self._stated), default=None)
-        self.radius = self._own if given is None else given
         ours = [fact for fact in self._stated if key_of(fact.key) == "container" and parts.table.is_saved_layout]
-        self.asked = given or next(map(self._radius_of, ours), None)
         self._stated = [fact for fact in self._stated if fact not in ours]
-        self._own = self._own if given is None or not ours else self._radius_of(ours[0])
+        stated, asked = (min(map(self._radius_of, facts), default=None) for facts in (self._stated, ours))
+        self.radius, self.asked = stated if given is None else given, given or asked
+        self._own = asked if asked and given else stated
         self.account = [f"the container from {quote(fact.key)}" for fact in self._stated if given is None]
         if self.centre.any():
             self.account.append("positions count from the container's centre, ({:.15g}, {:.15g})".format(*self.centre))
@@ -51,7 +50,7 @@ class Container:
     def doubts(self) -> Iterator[Doubt]:
         table, name = self._parts.table, self._name
         if self._own is not None and not math.isclose(self.radius or 0, self._own, rel_tol=1e-12):
-            yield Doubt(f"{name} states a container of {self._own!r}", "--radius takes its place")
+            yield Doubt(f"{name} states a container of {self._own!r}", "the radius that you gave takes its place")
         for fact in self._stated:
             if fact.heading.name != "r0" and not _has_size_word(fact) and fact.value > 0:
                 half = repr(self._radius_of(fact) / 2)

@@ -6,7 +6,7 @@ from qpas.errors import IllegalLayout, InputError, quote
 from qpas.formats.reading.layouts import PLAIN, Claim, read_claim
 from qpas.formats.reading.options import Doubt, ReadOptions
 from qpas.formats.reading.source.file_bytes import read_bytes
-from qpas.problem.verify import faults, needed_radius
+from qpas.problem.verify import needed_radius
 
 
 def load_layout(
@@ -23,15 +23,16 @@ def load_layout(
     except IllegalLayout as error:
         raise InputError(f"{quote(name)}: {error}") from None
     layout, doubts = claim.layout, [each for each in claim.doubts if radius is None or each.option != "radius"]
-    needed, container = needed_radius(layout.instance, layout.all_centers), layout.container or layout.radius
-    if needed <= container:
-        if needed > layout.radius:
+    needed, stated = needed_radius(layout.instance, layout.all_centers), layout.radius
+    if layout.container or layout.instance.rules.deck_radius:
+        if stated < needed <= layout.container_radius:
             doubts.append(
-                Doubt(f"{quote(name)} states R0 = {layout.radius!r}, which is out of date", "it is worked out afresh")
+                Doubt(f"{quote(name)} states R0 = {stated!r}, which is out of date", "it is worked out afresh")
             )
-        layout = replace(layout, radius=needed, container=container if layout.container or needed < container else None)
-    elif layout.container:
-        layout = replace(layout, radius=container)
-    for fault in () if tolerance is None else faults(layout.instance, layout.all_centers, layout.radius, tolerance):
-        doubts.append(Doubt(f"{quote(name)} is illegal", fault.message.replace("{", "{{").replace("}", "}}")))
+        layout = replace(layout, radius=needed)
+    elif needed != stated:  # the stated radius is then the only container that the file has
+        layout = replace(layout, radius=needed, container=stated if stated > 0 else None)
+    for fault in () if tolerance is None else layout.faults(tolerance):
+        advice = f". The discs need a radius of {needed!r}" * (fault.rule == "wall")
+        doubts.append(Doubt(f"{quote(name)} is illegal", fault.message.replace("{", "{{").replace("}", "}}") + advice))
     return claim._replace(layout=layout, doubts=tuple(doubts))

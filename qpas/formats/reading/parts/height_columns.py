@@ -4,6 +4,7 @@ Without a column of bases the heights change no layout, so there a blank or odd 
 """
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
@@ -19,7 +20,9 @@ from qpas.problem.instance import Instance
 from qpas.problem.rules.values import LARGEST_LENGTH
 
 BLANKS = "", "-", "–"
-LIKE_A_BASE = frozenset({"base", "bottom", "top", "level", "face", "elevation", "floor", "z"})
+LIKE_A_BASE = re.compile(
+    r"\b(base|bottom|top|level|face|elevation|floor|z(min|max|lo|hi|bot|top|base|\d)?|(min|max)z)\b"
+)
 
 
 class HeightColumns:
@@ -53,6 +56,7 @@ class HeightColumns:
                 return instance
             roles = {**self._roles, **{place: role for role, place in self.places.items()}}
             self._numbers = NumberReader(table, roles, self._options)
+            self._check_units(instance.unit)
             spans = {(row.line, spans): row for row, spans in zip(rows, may_span, strict=True)}
             read = {key: self._height_and_base(row, key[1]) for key, row in spans.items()}
             heights, bases = zip(
@@ -71,6 +75,15 @@ class HeightColumns:
         if self.places.keys() == {"height"}:
             self.doubts += self._doubts_about_bases()
         return instance
+
+    def _check_units(self, unit_of_sizes: str) -> None:
+        """Where the sizes have no unit, nothing is converted, so all the other lengths must share one."""
+        units = sorted({unit.symbol for unit in self._numbers.units.values() if unit and unit.dimension == "length"})
+        if len(units) > 1 and not unit_of_sizes:
+            cause = f"its lengths are in {' and '.join(units)}"
+            raise InputError(
+                f"{quote(self._table.name)}: {cause}, and the sizes have no unit; name it in their heading"
+            )
 
     def _is_filled(self, place: int) -> bool:
         return any(row.cell(place) != "" or (row.line, place) in self._table.unreadable for row in self._table.rows)
@@ -95,9 +108,9 @@ class HeightColumns:
                 raise self._table.error(row, "base_z plus the height is not top_z; give only two of them")
             height = top - base if height is None else height
         if height is None:
-            if may_span:
+            if may_span and not base and top is None:
                 return math.nan, 0.0
-            raise self._table.error(row, "the part has no height")
+            raise self._table.error(row, "a zone with a z needs a height too" if may_span else "the part has no height")
         base = (Fraction() if top is None else top - height) if base is None else base
         if problem := height_problem(float(height), float(base), LARGEST_LENGTH):
             raise self._table.error(row, problem)
@@ -116,11 +129,7 @@ class HeightColumns:
         table, doubts = self._table, []
         for place in self._free:
             cells = {row.cell(place) for row in table.rows}
-            if (
-                not LIKE_A_BASE.isdisjoint(table.names[place].split())
-                and len(cells) > 1
-                and "x" not in self._roles.values()
-            ):
+            if LIKE_A_BASE.search(table.names[place]) and len(cells) > 1 and "x" not in self._roles.values():
                 cause = f"{quote(table.name)}: {table.title_of(place)} is left out, so all the parts stand at z = 0"
                 roles = ["base_z", "top_z"] * any(map(is_figure, cells)) + ["ignore"]
                 advice = (

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 
 from qpas.errors import quote
+from qpas.formats.conventions import BOX_COLUMNS
 from qpas.formats.reading.options import Doubt
 from qpas.formats.reading.tables.numbers import is_figure, rough_number
 from qpas.formats.reading.tables.rows import CELL_ERROR, Row, Table
@@ -22,7 +23,10 @@ class Remarks:
 
     def __init__(self, table: Table, places: Mapping[str, int]) -> None:
         self._table, self._label = table, places.get("label")
-        self._sizes = [places[role] for role in (*SIZES, "length") if role in places]
+        self._sizes = [places[role] for role in SIZES if role in places] or [places["length"]]
+        # Beside a column of sizes, a length and a width count only in a row that is plainly a box.
+        self._box = [places[side] for side in BOX_COLUMNS if side in places and places["length"] not in self._sizes]
+        places = {role: place for role, place in places.items() if place not in self._box}
         self._numbers = [place for role, place in places.items() if role not in TEXT_ROLES]
         self._sums = dict.fromkeys(self._numbers, 0.0)
         self.discs: list[Row] = []
@@ -41,13 +45,28 @@ class Remarks:
             previous = row.line
             if self._is_comment(row) or (not strict and self._is_other(row, apart)):
                 self.skipped.append(row)
+                is_plain_total = any(self._adds_up(row, place) for place in self._numbers)
+                doubtful = self._has_sides(row) and not (is_plain_total or self._has_size(row))
+                self._doubt(
+                    row, "it is skipped as a total or a note", "if it is a box, give it another label", doubtful
+                )
             else:
                 self.discs.append(row)
                 for place in self._numbers:
                     self._sums[place] += _figure(row, place)
 
     def _has_size(self, row: Row) -> bool:
-        return any(is_figure(row.cell(place)) for place in self._sizes)
+        return any(is_figure(row.cell(place)) for place in self._sizes) or (
+            self._has_sides(row) and self._is_named(row)
+        )
+
+    def _has_sides(self, row: Row) -> bool:
+        return bool(self._box) and all(is_figure(row.cell(place)) for place in self._box)
+
+    def _is_named(self, row: Row) -> bool:
+        """Whether it has a label that does not speak of a total, or else the list has no labels."""
+        words = words_of(row.text(self._label)[:LONGEST_START]) if self._label is not None else None
+        return words is None or (bool(words) and not any("total" in word.meanings for word in words))
 
     def _is_comment(self, row: Row) -> bool:
         first = str(row.filled[0]) if row.filled else ""
@@ -56,6 +75,7 @@ class Remarks:
     def _is_other(self, row: Row, apart: bool) -> bool:
         if (
             self._table.header
+            and not self._has_size(row)
             and self._used.isdisjoint(row.places)
             and (row.line, self._sizes[0]) not in self._table.unreadable
         ):

@@ -81,6 +81,7 @@ class RuleColumns:
     def apply(self, instance: Instance, unused_labels: set[str]) -> Instance:
         """`unused_labels` are those of rows with a quantity of 0."""
         fixed, offsets, apart = {}, {}, dict(self._stated_pairs())
+        spacings = [0.0] * len(instance)
         named: dict[str, list[int]] = defaultdict(list, {label: [] for label in unused_labels})
         for disc, label in enumerate(instance.labels):
             named[label].append(disc)
@@ -93,7 +94,10 @@ class RuleColumns:
                 if other != disc:
                     pair = min(disc, other), max(disc, other)
                     apart[pair] = max(gap, apart.get(pair, 0.0))
+                else:
+                    spacings[disc] = gap
             check_separations(len(apart))
+        instance = replace(instance, spacings=tuple(spacings)) if any(spacings) else instance
         if any(boxes := tuple(self._point(row, *SAVED_BOX) for row in self._rows)):
             instance = replace(instance, boxes=boxes)
         if START_COLUMNS[0] in self._places:

@@ -28,7 +28,6 @@ from qpas.formats.writing.figures import has_own_masses, rounded, with_unit
 from qpas.problem.dimensions import LENGTH, MASS
 from qpas.problem.layout import Layout
 from qpas.problem.margins import offenders
-from qpas.problem.verify import faults
 
 LIGHT, HEAVY = (232, 241, 250), (82, 148, 205)  # disc colours, both pale enough for dark text
 ILLEGAL_FILL = "#f6b3ad"
@@ -48,7 +47,7 @@ class Plans:
         reach, container = np.hypot(*layout.all_centers.T) + instance.radii, layout.container_radius
         overhang = reach[instance.parts :].clip(max=MOST_OVERHANG * container)
         self.scale = float(max(container, *reach[: instance.parts], *overhang))
-        self.kinds, self.is_legal = kinds_of(layout), not faults(instance, layout.all_centers, layout.radius, tolerance)
+        self.kinds, self.is_legal = kinds_of(layout), not layout.faults(tolerance)
         self.illegal = set() if self.is_legal else offenders(layout, tolerance)
         self.outline = min(0.004, 0.04 / math.sqrt(len(instance)))
         self._centers, self._radii = (layout.all_centers / self.scale).tolist(), (instance.radii / self.scale).tolist()
