@@ -16,12 +16,14 @@ from pathlib import Path
 
 import omegaconf._utils
 import omegaconf.base
+from hydra._internal import defaults_list
 from hydra.core.plugins import Plugins
 from omegaconf import OmegaConf, grammar_parser
 
 from qpas.tracking import store
 
 _load, _scan, _create_database = OmegaConf.load, Plugins._scan_all_plugins, store._create_database
+_interpolation_map = defaults_list._create_interpolation_map
 _configs, _scans = {}, {}
 
 
@@ -41,6 +43,12 @@ def _scan_once(modules):
     if (folders := tuple(folder for module in modules for folder in module.__path__)) not in _scans:
         _scans[folders] = _scan(modules)
     return _scans[folders]
+
+
+def _interpolation_map_if_used(overrides, defaults, self_added):
+    """Hydra builds this for each config file, though only a default with ${…} reads it."""
+    is_used = "${" in repr((defaults, overrides.override_choices))
+    return _interpolation_map(overrides, defaults, self_added) if is_used else None
 
 
 def _copy_metadata(metadata, memo):
@@ -90,5 +98,6 @@ def prepare_for_workers():
 
 gc.set_threshold(100_000)  # with MLflow and Numba loaded, each search for garbage is long
 OmegaConf.load, Plugins._scan_all_plugins = staticmethod(_load_once), staticmethod(_scan_once)
+defaults_list._create_interpolation_map = _interpolation_map_if_used
 omegaconf.base.Metadata.__deepcopy__ = _copy_metadata
 omegaconf.base.parse = omegaconf._utils.parse = cache(grammar_parser.parse)

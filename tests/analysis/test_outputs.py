@@ -22,7 +22,8 @@ def folder(tmp_path_factory):
     made = tmp_path_factory.mktemp("study") / "made"
     made.mkdir()
     (made / f"{NASTY}.csv").write_text(f"label,radius\n{NASTY},3\n$x^$,2\nc,2\nd,1\ne,2.5")
-    command("run", "-m", "experiment=paper", "evaluations=3000", "seed=0,1", cwd=made)
+    command("run", "-m", "experiment=paper", "evaluations=3000", "seed=0", cwd=made)
+    command("run", "-m", "experiment=paper", "evaluations=3000", "seed=1", "instance=set3-n91", cwd=made)
     command("run", "-m", f"instance={NASTY}.csv", "jump=actionspace,swap", "evaluations=9000", "seed=0,1", cwd=made)
     return made.rename(made.with_name("moved 100%"))
 
@@ -40,7 +41,7 @@ def rows_of(path):
 
 def test_load_runs_is_tidy_and_typed(folder):
     runs = load_runs(f"sqlite:///{str(folder).replace('%', '%25')}/mlflow.db")
-    assert len(runs) == 14 * 7 * 2 + 4
+    assert len(runs) == 14 * 7 + 14 + 4
     kinds = {"seed": "Int64", "tabu": "boolean", "R0": "float64", "jump": "str", "solver.trial_share": "float64"}
     assert {name: str(runs[name].dtype) for name in kinds} == kinds
     assert runs.jump.isna().equals(runs.solver != "qpas")

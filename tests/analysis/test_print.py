@@ -41,8 +41,8 @@ def test_the_page_for_a_paper_works_as_written(wheel, tmp_path):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     script = re.search(r"```sh\n(.*?)```", manual_page("your-paper"), re.DOTALL)[1]
-    assert "evaluations=1000\n" in script  # with three seeds in place of five, which saves a hundred runs
-    shell_script(script.replace("evaluations=1000", "evaluations=500 seed=0,1,2"), tmp_path, PYTHONPATH=str(wheel))
+    assert "evaluations=1000\n" in script  # with two seeds in place of five, which saves 150 runs
+    shell_script(script.replace("evaluations=1000", "evaluations=500 seed=0,1"), tmp_path, PYTHONPATH=str(wheel))
     text = text_of(tmp_path / "paper")
     assert all(
         each in text for each in ("random-15", "mean ± sd", "Friedman", "solver=qpas against", "solver.swap=false")

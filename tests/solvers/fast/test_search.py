@@ -247,10 +247,7 @@ def test_the_loop_walks_from_each_start_and_may_polish_between_any_two_steps():
 
 
 def test_a_glass_opens_with_two_anneals_of_its_first_layout():
-    assert (
-        steps_of(1, [], has_start=False, anneals_first_layout=True)
-        == "restart ? anneal ? anneal ? walk try_cores polish"
-    )
+    assert steps_of(1, [], anneals_first_layout=True) == "restart ? anneal ? anneal ? walk try_cores polish"
 
 
 def test_a_layout_that_blows_up_is_replaced():
