@@ -118,7 +118,8 @@ class Report:
         """Offer centres that may break a deck rule, which is then no error. Returns whether they are legal."""
         centers = checked_centers(self._instance, centers)
         if not (found := faults(self._instance, centers, self._radius_of(centers))):
-            self(centers)
+            with self._lock:
+                self._consider(centers, is_legal=True)
             return True
         worst = max(found, key=lambda fault: fault.size)
         with self._lock:
@@ -133,12 +134,13 @@ class Report:
     def _radius_of(self, centers: Floats) -> float:
         return float(extents(self._instance, centers).max()) * (1 + 2 * DOUBT)
 
-    def _consider(self, centers: Floats) -> bool:
+    def _consider(self, centers: Floats, is_legal: bool = False) -> bool:
         now, done, radius = self._budget.elapsed, self._budget.done, self._radius_of(centers)
         score = self._instance.rules.objective.score(self._instance, centers, radius)
         if score >= self.score and self.centers is not None:
             return False
-        check_legal(self._instance, centers, radius)
+        if not is_legal:
+            check_legal(self._instance, centers, radius)
         self.centers, self.score = centers, score
         if not self.history or score < self._noticed * (1 - NOTICEABLE):
             self.history.append((now, radius))

@@ -12,6 +12,7 @@ from qpas.solvers.fast.anneal.replicas import compute_forces_and_costs, make_rep
 from qpas.solvers.fast.deck import forces, module, replica_forces
 from qpas.solvers.fast.deck.descent import evaluate, make_deck, points_for
 from qpas.solvers.fast.deck.scaling import scale_deck
+from qpas.solvers.fast.soft_discs import COST
 from qpas.solvers.fast.walk.swap_batch import MOMENTUM, RATE, make_swap_batch, try_swaps
 
 import naive
@@ -74,14 +75,17 @@ def test_energies_forces_and_swap_costs_are_the_naive_ones(seed, minimise):
 def _module_in_lanes(rules, replicas, radii, a, b, results):
     """As `_in_lanes`. The forces are those of the contacts and the couple."""
     wall, discs = load(results, 0), replicas.discs
+    replicas.growths[a], replicas.growths[b] = radii[b] - radii[a], radii[a] - radii[b]
     compute_forces_and_costs(replicas, radii, wall, rules)
+    resized = load(discs[a], COST) + load(discs[b], COST)
+    store(results, 3 * LANES, module.with_level_costs(rules.module, discs, radii, a, b, resized))
     u, v = module.couples_of(rules.module, discs, wall - wall)
     store(results, 0, module.add_couple_forces_in_lanes(rules.module, discs, PRESSURE, u, v))
     store(results, LANES, module.couples_after_swap(rules.module, discs, a, b, u, v)[0])
     store(results, 2 * LANES, replica_forces.overlap_energy(rules, discs, radii, wall))
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_modules_energies_forces_and_swap_costs_are_the_naive_ones(seed):
     rng, n = np.random.default_rng([SEED, seed]), 9
     heights, bases, masses = *rng.integers(1, 4, (2, n)), rng.uniform(1, 5, n)
@@ -106,7 +110,7 @@ def test_a_modules_energies_forces_and_swap_costs_are_the_naive_ones(seed):
     centers, replicas, results = (
         np.vstack([rng.normal(0, 2, (n - 1, 2)), rules.pins]),
         make_replicas(n, rng),
-        aligned((3, LANES), np.float32),
+        aligned((4, LANES), np.float32),
     )
     replicas.discs[:, :2], results[0], growth = (
         centers[:, :, None],
@@ -114,7 +118,11 @@ def test_a_modules_energies_forces_and_swap_costs_are_the_naive_ones(seed):
         twist(centers[[5, 1, 2, 3, 4, 0, 6, 7, 8]]) - twist(centers),
     )
     _module_in_lanes(rules, replicas, radii.astype(np.float32), 0, 5, results)
-    assert results[:, 3] == pytest.approx([PRESSURE * twist(centers), growth, overlaps(centers)], rel=2e-3, abs=1e-3)
+    if meet[0, 5] and np.hypot(*(centers[0] - centers[5])) > 2 * radii[[0, 5]].max():  # they do not touch each other
+        swapped = overlaps(centers[[5, 1, 2, 3, 4, 0, 6, 7, 8]]) - overlaps(centers)
+        assert results[3, 3] == pytest.approx(swapped, abs=1e-2)
+    assert (results[3, 3] > 1e8) != meet[0, 5]
+    assert results[:3, 3] == pytest.approx([PRESSURE * twist(centers), growth, overlaps(centers)], rel=2e-3, abs=1e-3)
     field = replica_forces.FORCE_X // LANES
     wanted = push(lambda at: overlaps(at) + PRESSURE * twist(at))
     assert replicas.discs[:-1, field : field + 2, 3] == pytest.approx(wanted, abs=1e-2)

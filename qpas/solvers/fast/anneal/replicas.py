@@ -32,7 +32,13 @@ from qpas.solvers.fast.anneal.langevin import NOISE_LENGTH, PISTON_DAMPING, RADI
 from qpas.solvers.fast.anneal.schedule import Conditions
 from qpas.solvers.fast.deck import replica_forces
 from qpas.solvers.fast.deck.forces import DeckRules
-from qpas.solvers.fast.deck.module import add_couple_forces_in_lanes, couples_after_swap, couples_of, pass_clear
+from qpas.solvers.fast.deck.module import (
+    add_couple_forces_in_lanes,
+    couples_after_swap,
+    couples_of,
+    pass_clear,
+    with_level_costs,
+)
 from qpas.solvers.fast.deck.replica_forces import excess, swap_cost
 from qpas.solvers.fast.soft_discs import COST, FORCE_X, FORCE_Y, SPEED_X, TINY, SoftDiscs, X, Y
 
@@ -123,6 +129,7 @@ def _choose_swaps(
 @inlined
 def _attempt_swaps(
     replicas: Replicas,
+    radii: Floats,
     weights: Floats,
     rng_state: Ints,
     conditions: Conditions,
@@ -153,6 +160,7 @@ def _attempt_swaps(
             stretch = conditions.tether * (growth + twist) + swap_cost(
                 rules, replicas.discs, one, other, conditions.pressure
             )
+            stretch = with_level_costs(rules.module, replicas.discs, radii, one, other, stretch)
         allowed = 2 * conditions.temperature * load(replicas.thresholds, offset + k * LANES)  # the energy is ½ Σ D²
         slack = allowed - load(a, COST) - load(b, COST) - stretch
         x, y = where_positive(slack, x + dx, x), where_positive(slack, y + dy, y)
@@ -213,7 +221,7 @@ def integrate(
         soft_discs.work_counter[DONE] += work_per_step(n)
         count = _choose_swaps(replicas, radii, keys, types, rng_state, conditions.swap_width)
         load_on_wall = compute_forces_and_costs(replicas, radii, radius, rules)
-        x, y, u, v = _attempt_swaps(replicas, weights, rng_state, conditions, rules, count, x, y)
+        x, y, u, v = _attempt_swaps(replicas, radii, weights, rng_state, conditions, rules, count, x, y)
         off_x, off_y = x, y
         if rules is not None:
             off_x, off_y = excess(rules, x, y)

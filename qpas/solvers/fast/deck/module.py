@@ -13,7 +13,7 @@ from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast import soft_discs
 from qpas.solvers.fast.soft_discs import FORCE_X, FORCE_Y, X, Y
 
-BARRED = 1e9  # the cost of a swap that would give two discs other neighbours
+BARRED = 1e9  # the cost of a swap that is not allowed
 
 
 class Module(NamedTuple):
@@ -35,6 +35,7 @@ def pass_clear(module: Module | None, i: int, j: int) -> bool:
 
 @inlined
 def swap_barrier(module: Module | None, a: int, b: int) -> float:
+    """A swap by neighbour lists needs two discs that can collide with the same others."""
     if module is None:
         return 0.0
     return BARRED * (module.levels[a, 0] != module.levels[b, 0] or module.levels[a, 1] != module.levels[b, 1])
@@ -111,6 +112,29 @@ def couples_after_swap(
     u, v = u + gain * (load(discs[b], X) - load(discs[a], X)), v + gain * (load(discs[b], Y) - load(discs[a], Y))
     after_u, after_v = _excess_in_lanes(module, u, v)
     return after_u * after_u + after_v * after_v - before_u * before_u - before_v * before_v, u, v
+
+
+@inlined
+def _squared_overlap(discs: Floats, at: int, other: int, reach: float) -> Lanes:
+    dx, dy = load(discs[at], X) - load(discs[other], X), load(discs[at], Y) - load(discs[other], Y)
+    square = multiply_add(dx, dx, multiply_add(dy, dy, soft_discs.TINY))
+    depth = maximum(reach - square * inverse_root(square), 0)
+    return depth * depth
+
+
+@inlined
+def with_level_costs(module: Module | None, discs: Floats, radii: Floats, a: int, b: int, cost: Lanes) -> Lanes:
+    """Add what a swap's cost lacks where the two discs do not meet the same others, as a tall and a short one."""
+    if module is None:
+        return cost
+    if pass_clear(module, a, b):
+        return cost + BARRED
+    for other in range(len(discs) if swap_barrier(module, a, b) else 0):
+        if pass_clear(module, a, other) != pass_clear(module, b, other):
+            sign = 1.0 if pass_clear(module, a, other) else -1.0
+            b_there = _squared_overlap(discs, a, other, radii[b] + radii[other])
+            cost = cost + sign * (b_there - _squared_overlap(discs, b, other, radii[a] + radii[other]))
+    return cost
 
 
 @inlined

@@ -6,7 +6,7 @@ from qpas.kernels.jit import inlined
 from qpas.kernels.lanes import Lanes, filled, inverse_root, load, maximum, minimum, multiply_add, store
 from qpas.problem.instance import Floats
 from qpas.solvers.fast.deck.forces import DeckRules
-from qpas.solvers.fast.deck.module import pass_clear, swap_barrier
+from qpas.solvers.fast.deck.module import pass_clear
 from qpas.solvers.fast.soft_discs import FORCE_X, FORCE_Y, TINY, X, Y
 
 
@@ -55,7 +55,7 @@ def _rule_energy(rules: DeckRules, discs: Floats, disc: int, at: int, pressure: 
 
 @inlined
 def swap_cost(rules: DeckRules, discs: Floats, a: int, b: int, pressure: float) -> Lanes:
-    cost = filled(discs, swap_barrier(rules.module, a, b))
+    cost = filled(discs, 0)
     for disc, other in (a, b), (b, a):
         cost += _rule_energy(rules, discs, disc, other, pressure, other)
         cost -= _rule_energy(rules, discs, disc, disc, pressure, other)

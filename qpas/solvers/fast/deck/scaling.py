@@ -38,7 +38,7 @@ def scale_deck(instance: Instance) -> ScaledInstance:
         links[i], links[j] = links[i] + gap * (j + 1), links[j] + gap * (i + 1)
     levels, homes = levels_of(instance), np.zeros(n)
     homes[: instance.parts] = instance.z.homes if instance.z and rules.levels else 0
-    order = np.lexsort((links, most, least, -instance.masses, -instance.radii, *levels.T, homes, pinned))
+    order = np.lexsort((links, most, least, -instance.masses, *levels.T, -instance.radii, homes, pinned))
     radii, weights = instance.radii[order] / unit, np.where(pinned, 0, shares)[order] / (free_weight or 1)
     radii[np.isin(order, ghosts)] = GHOST_RADIUS
     least, most, pulls, positions = least[order], most[order], pulls[order], positions[order]
