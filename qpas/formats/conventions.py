@@ -11,6 +11,7 @@ from qpas.problem.rules import RULES, Rules
 from qpas.problem.verify import faults
 
 LAYOUT_FORMATS = 1, 2
+PICTURES = ".svg", ".png", ".pdf", ".dxf"  # qpas writes these, and cannot read them
 RULE_LENGTHS = "fixed_x", "fixed_y", "min_offset", "max_offset", "away_by"  # the columns of deck rules that are numbers
 RULE_COLUMNS = *RULE_LENGTHS, "away_from", "keep_out"
 START_COLUMNS = "start_x", "start_y"  # in a layout of least movement, where each part was
@@ -29,8 +30,8 @@ def format_of(layout: Layout) -> int:
     if not rules.keep_out:
         return 1
     as_format_1 = replace(instance, rules=replace(rules, fixed={**rules.fixed, **rules.keep_out}, keep_out={}))
-    verdicts = {bool(faults(each, layout.all_centers, layout.radius)) for each in (instance, as_format_1)}
-    return len(verdicts)
+    now, then = (bool(faults(each, layout.all_centers, layout.radius)) for each in (instance, as_format_1))
+    return 1 if now == then else 2
 
 
 def stated_rules(rules: Rules) -> dict[str, float]:

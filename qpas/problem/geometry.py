@@ -40,6 +40,11 @@ def extents(instance: Instance, centers: Floats) -> Floats:
     return reach
 
 
+def ample_radius(instance: Instance, centers: Floats) -> float:
+    """A container that surely holds the discs, and is only a few roundings larger than the least."""
+    return float(extents(instance, centers).max()) * (1 + 2 * DOUBT)
+
+
 def moment(instance: Instance, centers: Floats) -> tuple[Fraction, Fraction]:
     """Σ m·x and Σ m·y, exactly."""
     masses = [Fraction(mass) for mass in instance.masses.tolist()]

@@ -39,9 +39,14 @@ class Layout:
         return np.concatenate([self.centers, zones]) if zones else self.centers
 
     @property
+    def given_radius(self) -> float | None:
+        """The deck's radius or the container that was asked for; the less, if a file states both."""
+        return min(filter(None, (self.instance.rules.deck_radius, self.container)), default=None)
+
+    @property
     def container_radius(self) -> float:
         """The radius that was asked for if the discs fit it, and otherwise R0."""
-        return min(filter(None, (self.instance.rules.deck_radius, self.container)), default=self.radius)
+        return self.given_radius or self.radius
 
     def faults(self, tolerance: float = 0.0) -> list[Fault]:
         """Each rule that is broken by more than this distance. The discs must fit both the container and R0."""

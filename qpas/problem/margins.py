@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qpas.problem.geometry import DOUBT, Fault, colliding_pairs, extents, least_gap
+from qpas.problem.geometry import DOUBT, Fault, colliding_pairs, extents, least_gap, overlap
 from qpas.problem.layout import Layout
 from qpas.problem.pairs import is_heap
 from qpas.problem.rules.rule import AT_LEAST, Margin
@@ -15,14 +15,13 @@ AT_WALL = "gap to the wall"
 def margins_of(layout: Layout, tolerance: float = 0.0) -> list[tuple[Margin, bool]]:
     """Each margin, and whether its rule is kept. The exact check decides that, since a margin is rounded."""
     instance, centers = layout.instance, layout.all_centers
-    found = {fault.rule: fault for fault in layout.faults(tolerance)}
     reach, gaps = extents(instance, centers), least_gap(instance, centers)
     wall_gap = layout.container_radius - float(reach.max()) + instance.wall_clearance
     at_wall = Margin(AT_WALL, (int(reach.argmax()),), AT_LEAST, instance.wall_clearance, wall_gap)
     groups = [
         (
             [Margin("gap between parts", pair, AT_LEAST, instance.clearance, gap) for gap, pair in gaps],
-            found.get("overlap"),
+            overlap(instance, centers, tolerance),
         ),
         ([at_wall], layout.wall_fault(tolerance)),
     ]

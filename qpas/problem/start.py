@@ -97,12 +97,18 @@ def _nearest(ours: Sequence[float], theirs: Sequence[float]) -> list[tuple[int, 
     return list(zip(first.tolist(), second.tolist(), strict=False))
 
 
-def filled_start(instance: Instance, radius: float, rng: np.random.Generator, probes: int) -> Floats:
-    """The instance's start, with each new part at the roomiest of some random places in a container of this radius."""
+def pinned_start(instance: Instance) -> Floats:
+    """A copy of the instance's start, with each disc that cannot move in its place."""
     assert instance.start is not None
-    centers, radii = instance.start.copy(), instance.radii
+    centers = instance.start.copy()
     for disc, at in instance.rules.places.items():
         centers[disc] = at
+    return centers
+
+
+def filled_start(instance: Instance, radius: float, rng: np.random.Generator, probes: int) -> Floats:
+    """The instance's start, with each new part at the roomiest of some random places in a container of this radius."""
+    centers, radii = pinned_start(instance), instance.radii
     new: Ints = np.flatnonzero(np.isnan(centers[:, 0]))
     probes = max(min(probes, MOST_PROBE_WORK // (len(instance) * len(new) or 1)), 1)
     for part in new[np.argsort(-radii[new], kind="stable")].tolist():

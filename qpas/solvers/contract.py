@@ -13,7 +13,7 @@ from collections.abc import Callable
 from numpy.typing import ArrayLike
 
 from qpas.errors import IllegalLayout, check_number, check_whole
-from qpas.problem.geometry import DOUBT, Fault, extents
+from qpas.problem.geometry import DOUBT, Fault, ample_radius
 from qpas.problem.instance import Floats, Instance
 from qpas.problem.legalise import checked_centers
 from qpas.problem.verify import check_legal, faults, needed_radius
@@ -132,7 +132,7 @@ class Report:
         return math.inf if self.centers is None else self._radius_of(self.centers)
 
     def _radius_of(self, centers: Floats) -> float:
-        return float(extents(self._instance, centers).max()) * (1 + 2 * DOUBT)
+        return ample_radius(self._instance, centers)
 
     def _consider(self, centers: Floats, is_legal: bool = False) -> bool:
         now, done, radius = self._budget.elapsed, self._budget.done, self._radius_of(centers)

@@ -16,6 +16,7 @@ from qpas.problem.instance import Floats, Instance
 from qpas.problem.layout import Fit, Layout
 from qpas.problem.rules import Rules
 from qpas.problem.rules.balance import Balance
+from qpas.problem.start import pinned_start
 from qpas.problem.verify import check_legal, faults, in_range, needed_radius
 from qpas.solvers.contract import Budget, Report
 from qpas.startup import fewer_collections
@@ -123,9 +124,7 @@ def _start_if_legal(instance: Instance, report: Report) -> Floats | None:
     """Report the start as it stands, so that the search cannot end worse."""
     if instance.start is None:
         return None
-    centers = instance.start.copy()
-    for disc, at in instance.rules.places.items():
-        centers[disc] = at
+    centers = pinned_start(instance)
     is_legal = in_range(centers) and not faults(instance, centers, needed_radius(instance, centers))
     return centers if is_legal and report(centers) else None
 

@@ -47,7 +47,7 @@ def has_own_masses(instance: Instance) -> bool:
 
 def size_figures(layout: Layout) -> list[Figure]:
     instance, container, bound = layout.instance, layout.container_radius, layout.lower_bound
-    is_given, figures = bool(layout.container or instance.rules.deck_radius), []
+    is_given, figures = bool(layout.given_radius), []
 
     def length(value: float, rounding: str = ROUND_HALF_EVEN, digits: int = DIGITS) -> str:
         return with_unit(rounded(value, rounding, digits), instance, LENGTH)
@@ -141,7 +141,7 @@ def objective_figures(layout: Layout) -> list[Figure]:
 def caption_of(layout: Layout) -> list[str]:
     instance, objective = layout.instance, layout.instance.rules.objective
     items = [f"{instance.parts:,} part{'s' * (instance.parts > 1)}"]
-    if layout.container or instance.rules.deck_radius:
+    if layout.given_radius:
         items.append(f"container radius {_amount(layout.container_radius, instance, LENGTH, digits=15)}")
     else:
         items.append(f"R0 = {with_unit(rounded(layout.radius, ROUND_CEILING), instance, LENGTH)}")

@@ -101,7 +101,7 @@ def _dimensioned(plans: Plans, plan: View, width: float) -> View:
     """The plan with its centre lines, and the container's diameter above it."""
     layout, box = plans.layout, plan.box
     wall, thin = layout.container_radius / plans.scale, Style(INK, 0.0025)
-    is_given = layout.container or layout.instance.rules.deck_radius
+    is_given = layout.given_radius
     diameter = (
         rounded(2 * layout.container_radius, digits=15) if is_given else rounded(2 * layout.radius, ROUND_CEILING)
     )

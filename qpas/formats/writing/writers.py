@@ -9,6 +9,7 @@ import numpy as np
 
 from qpas.errors import InputError, check_choice, check_path, printable, quote
 from qpas.files import check_writable, write_output
+from qpas.formats.conventions import PICTURES
 from qpas.problem.instance import Instance
 from qpas.problem.layout import Layout
 
@@ -22,7 +23,6 @@ MODULES = {
     ".dxf": "dxf",
     ".pac": "pac",
 }
-DRAWINGS = ".svg", ".png", ".pdf", ".dxf"
 
 
 def check_target(path: Path, source: str) -> None:
@@ -73,7 +73,7 @@ def write_layout(layout: Layout, path: Path, title: str | None = None, tolerance
     """Returns a clause on each thing that the file lacks. A drawing marks the faults that exceed `tolerance`."""
     kind, shortfalls = path.suffix.lower(), []
     writer = getattr(import_module(f"qpas.formats.writing.{MODULES[kind]}"), f"to_{kind[1:]}")
-    write_output(path, writer(layout, title or "", tolerance) if kind in DRAWINGS else writer(layout))
+    write_output(path, writer(layout, title or "", tolerance) if kind in PICTURES else writer(layout))
     if lost := _not_held(layout, path):
         shortfalls.append(f"a {path.suffix} file cannot hold {', '.join(lost)}; a .json file holds everything")
     if missing := _not_shown(layout, path, title or ""):

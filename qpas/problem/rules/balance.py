@@ -47,7 +47,7 @@ class Balance(Limit):
 
     def fault(self, instance: Instance, centers: Floats, radius: float, tolerance: float) -> Fault | None:
         doubt = 2 * EPSILON * np.abs(centers).max()
-        if _centroid_offset(instance, centers) + doubt < float(BALANCE) * radius + tolerance:
+        if math.hypot(*self.levers(instance)[0].sum_at(centers)) + doubt < float(BALANCE) * radius + tolerance:
             return None
         x, y = moment(instance, centers)
         total = sum(map(Fraction, instance.masses.tolist()))
@@ -96,7 +96,3 @@ class Balance(Limit):
 
     def among(self, rules: Rules, kept: Mapping[int, int]) -> dict[str, Any]:
         return {"max_imbalance": rules.max_imbalance}
-
-
-def _centroid_offset(instance: Instance, centers: Floats) -> float:
-    return math.hypot(*(math.fsum(instance.weights * axis) for axis in centers.T))

@@ -25,9 +25,7 @@ from qpas.solvers.fast.scaling import scale
 from qpas.solvers.fast.settings import Settings
 
 FITTING_SHARE = 0.05  # of the budget, to learn how much room a given deck has to spare
-NEAR_START_SHARE = (
-    0.3  # of the budget, after which a search for the least movement that has no layout gives up its start
-)
+NEAR_START_SHARE = 0.3  # of the budget; a search for the least movement with no layout by then gives up its start
 PLAIN_SHARE = 0.5  # of the budget, for the search without rules where the rules only loosen the balance
 KERNEL_SETS = PLAIN_SETS | DECK_SETS | MODULE_SETS
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from qpas.console import counted
 from qpas.errors import IllegalLayout, InputError, check_number, quote
+from qpas.formats.conventions import PICTURES
 from qpas.formats.reading.advice import read_with_advice
 from qpas.formats.reading.layouts.bare_columns import with_header
 from qpas.formats.reading.layouts.container import Container, is_bare_size, names_container
@@ -28,7 +29,6 @@ from qpas.problem.layout import Layout
 from qpas.problem.rules import Rules
 from qpas.problem.verify import in_range, needed_radius
 
-PICTURES = ".svg", ".png", ".pdf", ".dxf"
 NOT_FINITE = "a number is NaN, infinite or beyond 1e100"
 INITIAL = re.compile(r"[A-Z]\.,?")
 PLAIN = ReadOptions()

@@ -24,7 +24,7 @@ def load_layout(
         raise InputError(f"{quote(name)}: {error}") from None
     layout, doubts = claim.layout, [each for each in claim.doubts if radius is None or each.option != "radius"]
     needed, stated = needed_radius(layout.instance, layout.all_centers), layout.radius
-    if layout.container or layout.instance.rules.deck_radius:
+    if layout.given_radius:
         if stated < needed <= layout.container_radius:
             doubts.append(
                 Doubt(f"{quote(name)} states R0 = {stated!r}, which is out of date", "it is worked out afresh")

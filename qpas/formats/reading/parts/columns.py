@@ -8,7 +8,7 @@ from qpas.formats.conventions import BOX_COLUMNS, RULE_COLUMNS
 from qpas.formats.reading.options import Ambiguous, ReadOptions
 from qpas.formats.reading.tables.header_rows import HeaderTest
 from qpas.formats.reading.tables.numbers import is_figure, rough_number
-from qpas.formats.reading.tables.rows import CELL_ERROR, Row, Table
+from qpas.formats.reading.tables.rows import BLANKS, CELL_ERROR, Row, Table
 from qpas.formats.reading.words.column_names import SIZES, heading
 
 FOUND_ROLES = *SIZES, "mass", "label", "quantity", *RULE_COLUMNS, "x", "y"
@@ -74,7 +74,7 @@ def _box_columns(table: Table, places: dict[str, int], chosen: list[tuple[str, i
         found = [place for role, place in chosen if role == side] or sorted(set(measuring(table, side)) - taken)
         sides[side] = found
     sizes = [places[role] for role in SIZES if role in places]
-    unsized = [row for row in table.rows if all(row.text(place) in ("", "-", "–") for place in sizes)]
+    unsized = [row for row in table.rows if all(row.text(place) in BLANKS for place in sizes)]
     if not any(all(any(is_figure(row.cell(k)) for k in found) for found in sides.values()) for row in unsized):
         return {}
     for side, (first, *others) in sides.items():

@@ -13,13 +13,12 @@ from qpas.formats.conventions import Z_COLUMNS
 from qpas.formats.reading.options import Ambiguous, Doubt, ReadOptions
 from qpas.formats.reading.parts.columns import chosen_columns, measuring
 from qpas.formats.reading.tables.numbers import NumberReader, is_figure
-from qpas.formats.reading.tables.rows import Row, Table
+from qpas.formats.reading.tables.rows import BLANKS, Row, Table
 from qpas.formats.reading.words.vocabulary import Unit
 from qpas.problem.heights import height_problem
 from qpas.problem.instance import Instance
 from qpas.problem.rules.values import LARGEST_LENGTH
 
-BLANKS = "", "-", "–"
 LIKE_A_BASE = re.compile(
     r"\b(base|bottom|top|level|face|elevation|floor|z(min|max|lo|hi|bot|top|base|\d)?|(min|max)z)\b"
 )

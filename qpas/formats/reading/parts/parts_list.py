@@ -17,7 +17,7 @@ from qpas.formats.reading.parts.height_columns import HeightColumns
 from qpas.formats.reading.parts.remarks import Remarks
 from qpas.formats.reading.parts.rule_columns import RuleColumns, is_zone
 from qpas.formats.reading.tables.numbers import NumberReader, is_figure
-from qpas.formats.reading.tables.rows import Row, Table
+from qpas.formats.reading.tables.rows import BLANKS, Row, Table
 from qpas.formats.reading.words.column_names import LENGTH_ROLES, SIZES, TEXT_ROLES
 from qpas.formats.reading.words.vocabulary import Unit, unit_of
 from qpas.formats.units import LENGTHS
@@ -204,7 +204,7 @@ class PartsList:
 
     def _box(self, row: Row) -> tuple[float, float] | None:
         """The length and the width of a row that has no other size."""
-        if "length" not in self.places or any(self._text(row, role) not in ("", "-", "–") for role in self.sizes):
+        if "length" not in self.places or any(self._text(row, role) not in BLANKS for role in self.sizes):
             return None
         if self.sizes and not all(self._given(row, side) for side in BOX_COLUMNS):
             raise self.table.error(row, f"give the {self.sizes[0]}, or both a length and a width")

@@ -9,6 +9,7 @@ from qpas.errors import InputError, quote
 from qpas.formats.reading.options import Doubt
 from qpas.formats.reading.words.column_names import Heading, heading
 
+BLANKS = "", "-", "–"  # what people write in a cell that has no value
 MOST_COLUMNS = 256
 MOST_OTHER_ROWS = 1000  # the most rows of titles, headers and comments that a file may have beside its discs
 # What a spreadsheet shows for a formula that failed, in any language.

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from qpas.kernels.discs import make_points
-from qpas.problem.geometry import DOUBT, extents
+from qpas.problem.geometry import ample_radius
 from qpas.problem.instance import Floats, Ints
 from qpas.solvers.fast.anneal.annealer import Annealer
 from qpas.solvers.fast.anneal.migration import Migration
@@ -60,8 +60,7 @@ class Operators:
         """Go on from a layout, given in the instance's own order and unit."""
         scaled = self._space.scaled
         self._points[:, : self._n] = centers[scaled.order[: self._n]].T / scaled.unit
-        radius = float(extents(scaled.original, centers).max()) * (1 + 2 * DOUBT)
-        self._add_to_elite("random_start", radius / scaled.unit)
+        self._add_to_elite("random_start", ample_radius(scaled.original, centers) / scaled.unit)
 
     def restart(self, annealed: bool = True) -> None:
         """Make a new layout the current one, and anneal it if the strategy and the budget allow."""
